@@ -1,0 +1,1 @@
+cachescope_library(analyzers PUBLIC cachescope::traces cachescope::simd PRIVATE TBB::tbb)

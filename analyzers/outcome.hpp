@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+
+#include "analyzers/cache_size.hpp"
+
+namespace cachescope {
+
+/// Counted requests only. The byte fields are 0 for a trace without sizes.
+struct Counts {
+  std::uint64_t requests = 0;
+  std::uint64_t hits = 0;
+  std::uint64_t bytes = 0;
+  std::uint64_t byte_hits = 0;
+
+  /// NaN where nothing was requested.
+  double miss_ratio() const { return ratio(requests - hits, requests); }
+  double byte_miss_ratio() const { return ratio(bytes - byte_hits, bytes); }
+
+  Counts& operator+=(const Counts& other) {
+    requests += other.requests;
+    hits += other.hits;
+    bytes += other.bytes;
+    byte_hits += other.byte_hits;
+    return *this;
+  }
+  bool operator==(const Counts&) const = default;
+
+ private:
+  static double ratio(std::uint64_t part, std::uint64_t whole) {
+    if (whole == 0) return std::numeric_limits<double>::quiet_NaN();
+    return static_cast<double>(part) / static_cast<double>(whole);
+  }
+};
+
+inline constexpr TenantId all_tenants = std::numeric_limits<TenantId>::max();
+
+/// How one configuration did at one size: the row that mrc, sweep, tune and tenants share.
+struct Outcome {
+  TenantId tenant = all_tenants;
+  std::string policy;
+  CacheSize size;
+  Counts counts;
+  /// Half the width of a 95% interval on the miss ratio; 0 for an exact figure.
+  double error = 0;
+  /// No cache can do better than these counts, and none need reach them.
+  bool is_bound = false;
+
+  bool operator==(const Outcome&) const = default;
+};
+
+}  // namespace cachescope

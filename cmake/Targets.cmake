@@ -1,0 +1,21 @@
+# Every .cpp below `directory`, so that a new file needs no build list.
+function(cachescope_sources result directory)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${directory}/*.cpp)
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# The current folder as the static library cachescope::<name>.
+function(cachescope_library name)
+  cachescope_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(cachescope_${name} STATIC ${sources})
+  add_library(cachescope::${name} ALIAS cachescope_${name})
+  target_include_directories(cachescope_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_compile_features(cachescope_${name} PUBLIC cxx_std_20)
+  target_link_libraries(cachescope_${name} ${ARGN})
+endfunction()
+
+# For code off the hot path, where compile time matters more than run time.
+function(cachescope_compile_quickly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+endfunction()

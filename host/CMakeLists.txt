@@ -1,0 +1,9 @@
+cachescope_library(host PUBLIC cachescope::analyzers
+                   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+cachescope_compile_quickly(cachescope_host)
+set_source_files_properties(version.cpp PROPERTIES
+                            COMPILE_DEFINITIONS CACHESCOPE_VERSION="${PROJECT_VERSION}")
+
+add_executable(cachescope main.cpp)
+target_link_libraries(cachescope PRIVATE cachescope::host)
+set_target_properties(cachescope PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

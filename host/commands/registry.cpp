@@ -1,0 +1,25 @@
+#include <vector>
+
+#include "host/command.hpp"
+
+// One line per command: NAME_command() is defined in NAME.cpp.
+#define CACHESCOPE_COMMANDS(COMMAND) \
+  /* The main job */                 \
+  /* Curves */                       \
+  /* Simulation */                   \
+  /* Deployments */                  \
+  /* Traces */                       \
+  /* End */
+
+namespace cachescope {
+
+#define DECLARE(name) CommandInfo name##_command();
+CACHESCOPE_COMMANDS(DECLARE)
+
+std::span<const CommandInfo> all_commands() {
+#define DESCRIBE(name) name##_command(),
+  static const std::vector<CommandInfo> commands = {CACHESCOPE_COMMANDS(DESCRIBE)};
+  return commands;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,33 @@
+#include "host/outcome_table.hpp"
+
+#include <algorithm>
+
+namespace cachescope {
+
+std::string tenant_label(const Objects& objects, TenantId tenant) {
+  if (tenant == all_tenants) return "*";
+  const std::string& name = objects.tenant_names[tenant];
+  return name == "*" ? "\\*" : name;
+}
+
+Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects) {
+  Table table{.columns = {"tenant", "policy", "size", "unit", "requests", "hits", "miss_ratio",
+                          "bytes", "byte_hits", "byte_miss_ratio", "error"}};
+  const auto if_sized = [&](Cell cell) { return objects.has_sizes() ? std::move(cell) : Cell{}; };
+  for (const Outcome& outcome : outcomes) {
+    const Counts& counts = outcome.counts;
+    table.rows.push_back({tenant_label(objects, outcome.tenant), outcome.policy,
+                          outcome.size.amount, std::string(name_of(outcome.size.unit)),
+                          counts.requests, counts.hits, counts.miss_ratio(), if_sized(counts.bytes),
+                          if_sized(counts.byte_hits), if_sized(counts.byte_miss_ratio()),
+                          outcome.error});
+  }
+  if (std::ranges::any_of(outcomes, &Outcome::is_bound)) {
+    add_column(table, "bound", [&](std::size_t row) {
+      return outcomes[row].is_bound ? Cell("lower bound on misses") : Cell();
+    });
+  }
+  return table;
+}
+
+}  // namespace cachescope

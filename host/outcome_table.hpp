@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "analyzers/outcome.hpp"
+#include "host/table.hpp"
+
+namespace cachescope {
+
+/// `*` for the whole trace. A tenant whose own name is `*` is shown as `\*`.
+std::string tenant_label(const Objects& objects, TenantId tenant);
+
+/// One row per outcome, in the columns that mrc, sweep, tune and tenants begin with. A last column
+/// `bound` appears where any row is a bound.
+Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects);
+
+/// Appends a column that holds cell_of(row index).
+template <class CellOf>
+void add_column(Table& table, const std::string& name, CellOf cell_of) {
+  table.columns.push_back(name);
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    table.rows[row].emplace_back(cell_of(row));
+  }
+}
+
+}  // namespace cachescope

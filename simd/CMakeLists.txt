@@ -1,0 +1,1 @@
+cachescope_library(simd PUBLIC cachescope::support PRIVATE PkgConfig::highway)

@@ -1,0 +1,1 @@
+cachescope_library(support PUBLIC fmt::fmt PRIVATE TBB::tbb)

@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+cachescope_sources(helpers ${CMAKE_CURRENT_SOURCE_DIR}/testing)
+add_library(cachescope_testing STATIC ${helpers})
+target_link_libraries(cachescope_testing PUBLIC cachescope::traces GTest::gmock)
+cachescope_compile_quickly(cachescope_testing)
+
+# One program per folder: tests/analyzers/curves becomes the target analyzers_curves_tests.
+function(cachescope_tests folder)
+  string(REPLACE "/" "_" name ${folder}_tests)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE cachescope_testing GTest::gtest_main ${ARGN})
+  cachescope_compile_quickly(${name})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+endfunction()
+
+cachescope_tests(support)
+cachescope_tests(analyzers cachescope::analyzers)
+cachescope_tests(host cachescope::host)

@@ -1,0 +1,1 @@
+cachescope_library(traces PUBLIC cachescope::support PRIVATE cachescope::simd TBB::tbb)
