@@ -1,0 +1,17 @@
+"""Times cachescope beside libCacheSim in one run, and prints ratios beside their targets."""
+
+from compare.bench import STANDARD_REQUESTS, STANDARD_SIZE, Bench
+from compare.peer import PeerRun
+from compare.process import BenchError, Run
+from compare.tables import at_least, at_most
+
+__all__ = [
+    "STANDARD_REQUESTS",
+    "STANDARD_SIZE",
+    "Bench",
+    "BenchError",
+    "PeerRun",
+    "Run",
+    "at_least",
+    "at_most",
+]

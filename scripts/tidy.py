@@ -1,0 +1,154 @@
+"""Runs clang-tidy in parallel, and skips what it has already found clean.
+
+A clean result is remembered under a hash of everything that could change it: the tool's version,
+the configuration, the flags, and the contents of the file and of each header that it includes.
+Paths count relative to the checkout, so that all of a user's checkouts share the results.
+"""
+
+import argparse
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+TIDY = "clang-tidy-19"
+SCAN_DEPENDENCIES = "clang-scan-deps-19"
+# Warnings are the build's business, and the build's compiler may know flags that clang does not.
+EXTRA_FLAGS = ["-w", "-Wno-error", "-Wno-unknown-warning-option"]
+
+
+@dataclass
+class Unit:
+    """One source file, as the build compiles it."""
+
+    source: Path
+    directory: Path
+    compiler: str
+    flags: list[str]
+    inputs: set[Path] = field(default_factory=set)
+    """The source and all that it includes; empty if that could not be found out."""
+
+
+def read_units(build: Path, root: Path) -> list[Unit]:
+    units: dict[Path, Unit] = {}
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        source = Path(entry["file"]).resolve()
+        compiler, *flags = shlex.split(entry["command"])
+        is_ours = source.is_relative_to(root) and not source.is_relative_to(build)
+        if not is_ours or Path(compiler).name == "nvcc":
+            continue
+        output = flags.index("-o")
+        del flags[output : output + 2]
+        flags = [flag for flag in flags if flag not in ("-c", entry["file"])] + EXTRA_FLAGS
+        units.setdefault(source, Unit(source, Path(entry["directory"]), compiler, flags))
+    return list(units.values())
+
+
+def find_inputs(units: list[Unit]) -> None:
+    by_source = {str(unit.source): unit for unit in units}
+    commands = [
+        {
+            "directory": str(unit.directory),
+            "file": source,
+            "arguments": [unit.compiler, *unit.flags, "-c", source],
+        }
+        for source, unit in by_source.items()
+    ]
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as database:
+        json.dump(commands, database)
+        database.flush()
+        # A file that cannot be scanned is left out here, and clang-tidy then says what is wrong.
+        scan = subprocess.run(
+            [
+                SCAN_DEPENDENCIES,
+                "-format=experimental-full",
+                "-compilation-database",
+                database.name,
+            ],
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+    for found in json.loads(scan.stdout or "{}").get("translation-units", []):
+        for command in found["commands"]:
+            by_source[command["input-file"]].inputs = set(map(real_path, command["file-deps"]))
+
+
+@cache
+def real_path(path: str) -> Path:
+    return Path(path).resolve()
+
+
+@cache
+def digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def cache_key(unit: Unit, root: Path, version: str) -> str:
+    configurations = [folder / ".clang-tidy" for folder in unit.source.parents]
+    files = unit.inputs | {path for path in configurations if path.exists()}
+    contents = sorted(f"{path} {digest(path)}".replace(str(root), "") for path in files)
+    flags = [flag.replace(str(root), "") for flag in unit.flags]
+    return hashlib.sha256("\n".join([version, *flags, *contents]).encode()).hexdigest()
+
+
+def select_units(units: list[Unit], files: set[Path]) -> list[Unit]:
+    """The named sources, and for each named header that they miss, the lightest unit with it."""
+    selected = [unit for unit in units if unit.source in files]
+    for file in sorted(files - {unit.source for unit in selected}):
+        if any(file in unit.inputs for unit in selected):
+            continue
+        if users := [unit for unit in units if file in unit.inputs]:
+            selected.append(min(users, key=lambda unit: len(unit.inputs)))
+        else:
+            print(f"clang-tidy: this build does not compile {file}", file=sys.stderr)
+    return selected
+
+
+def check(unit: Unit, mark: Path) -> bool:
+    run = subprocess.run(
+        [TIDY, "--quiet", str(unit.source), "--", *unit.flags],
+        cwd=unit.directory,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if run.returncode != 0:
+        print(run.stdout or run.stderr, end="", flush=True)
+    elif unit.inputs and all(digest(path) == digest.__wrapped__(path) for path in unit.inputs):
+        mark.touch()  # only if nothing was edited meanwhile
+    return run.returncode == 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, required=True, help="a configured build directory")
+    parser.add_argument("files", nargs="+", type=Path, help="sources and headers to check")
+    arguments = parser.parse_args()
+
+    root = Path.cwd().resolve()
+    marks = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cachescope/tidy"
+    marks.mkdir(parents=True, exist_ok=True)
+    version = subprocess.check_output([TIDY, "--version"], text=True).strip().splitlines()[0]
+
+    units = read_units(arguments.build.resolve(), root)
+    find_inputs(units)
+    units = select_units(units, {file.resolve() for file in arguments.files})
+    units.sort(key=lambda unit: -len(unit.inputs))  # the slowest first, so that none runs alone
+    jobs = [(unit, marks / cache_key(unit, root, version)) for unit in units]
+    jobs = [(unit, mark) for unit, mark in jobs if not mark.exists()]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        failures = list(pool.map(lambda job: check(*job), jobs)).count(False)
+    print(f"clang-tidy: {len(jobs)} checked, {len(units) - len(jobs)} cached, {failures} failed")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
