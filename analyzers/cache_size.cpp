@@ -43,16 +43,16 @@ std::vector<CacheSize> default_grid(const Objects& objects, Unit unit, std::size
   return {grid.begin(), grid.end()};
 }
 
+}  // namespace
+
+std::string_view name_of(Unit unit) { return unit == Unit::bytes ? "bytes" : "objects"; }
+
 void require_sizes(const Objects& objects, Unit unit) {
   if (unit == Unit::objects || objects.has_sizes()) return;
   throw Error(
       "the trace has no object sizes: give the cache size in objects, such as --size 5000, or "
       "name a size column, such as --format csv:key+size");
 }
-
-}  // namespace
-
-std::string_view name_of(Unit unit) { return unit == Unit::bytes ? "bytes" : "objects"; }
 
 std::string describe(CacheSize size) {
   if (size.unit == Unit::bytes) return format_bytes(size.amount);

@@ -24,6 +24,9 @@ struct CacheSize {
 /// `5,000 objects` or `64 MiB`.
 std::string describe(CacheSize size);
 
+/// Throws where bytes are asked of a trace without sizes.
+void require_sizes(const Objects& objects, Unit unit);
+
 /// The cache that holds every object.
 std::uint64_t footprint(const Objects& objects, Unit unit);
 

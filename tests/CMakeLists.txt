@@ -18,4 +18,5 @@ endfunction()
 
 cachescope_tests(support)
 cachescope_tests(analyzers cachescope::analyzers)
+cachescope_tests(analyzers/curves cachescope::analyzers)
 cachescope_tests(host cachescope::host)

@@ -1,0 +1,98 @@
+#include "analyzers/curves/access_stream.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "support/parallel.hpp"
+
+namespace cachescope {
+
+void for_each_run(const Workload& workload, Position first, Position last, std::size_t longest,
+                  const std::function<void(const AccessRun&)>& visit) {
+  while (first < last) {
+    const bool is_warmup = first < workload.warmup;
+    const Position end = is_warmup ? std::min(last, workload.warmup) : last;
+    const std::size_t count = std::min<Position>(longest, end - first);
+    visit(AccessRun{workload.object.span(), workload.flags.span(), is_warmup}.part(first, count));
+    first += count;
+  }
+}
+
+/// A run of accesses, stably sorted by tenant.
+struct TenantStreams::Piece {
+  Buffer<Member> members;
+  Buffer<ObjectId> object;
+  Buffer<std::uint8_t> flags;
+  /// Tenant t has [ends[t], ends[t + 1]).
+  std::vector<std::uint32_t> ends;
+};
+
+TenantStreams::TenantStreams(const Workload& workload)
+    : workload_(workload),
+      first_object_(workload.objects.tenant_names.size() + 1),
+      members_(workload.objects.count()),
+      sizes_(workload.objects.size.size()) {
+  const Objects& objects = workload.objects;
+  for (std::size_t object = 0; object < members_.size(); ++object) {
+    const TenantId tenant = objects.tenant[object];
+    members_[object] = {tenant, static_cast<ObjectId>(first_object_[tenant + 1]++)};
+  }
+  std::partial_sum(first_object_.begin(), first_object_.end(), first_object_.begin());
+  for (std::size_t object = 0; object < sizes_.size(); ++object) {
+    sizes_[first_object_[members_[object].tenant] + members_[object].object] = objects.size[object];
+  }
+}
+
+Population TenantStreams::population(TenantId tenant) const {
+  const std::size_t count = first_object_[tenant + 1] - first_object_[tenant];
+  if (sizes_.empty()) return {count};
+  return {count, {sizes_.data() + first_object_[tenant], count}};
+}
+
+void TenantStreams::sort(const AccessRun& run, Piece& piece) const {
+  constexpr std::size_t lookahead = 32;
+  if (piece.object.size() < run.size()) {
+    piece = {Buffer<Member>(run.size()), Buffer<ObjectId>(run.size()),
+             Buffer<std::uint8_t>(run.flags.size())};
+  }
+  piece.ends.assign(tenants() + 2, 0);
+  for (std::size_t at = 0; at < run.size(); ++at) {
+    __builtin_prefetch(&members_[run.object[std::min(at + lookahead, run.size() - 1)]]);
+    piece.members[at] = members_[run.object[at]];
+    ++piece.ends[piece.members[at].tenant + std::size_t{2}];
+  }
+  std::partial_sum(piece.ends.begin(), piece.ends.end(), piece.ends.begin());
+  for (std::size_t at = 0; at < run.size(); ++at) {
+    const Member member = piece.members[at];
+    const std::uint32_t place = piece.ends[member.tenant + std::size_t{1}]++;
+    piece.object[place] = member.object;
+    if (!run.flags.empty()) piece.flags[place] = run.flags[at];
+  }
+}
+
+void TenantStreams::replay(const Execution& execution,
+                           const std::function<void(TenantId, const AccessRun&)>& visit) const {
+  const std::size_t piece_length =
+      execution.block_requests > 0 ? execution.block_requests : 1 << 20;
+  std::vector<Piece> pieces(std::clamp<std::size_t>(thread_count(), 2, 16));
+  const std::size_t block_length = piece_length * pieces.size();
+  for_each_run(workload_, 0, workload_.accesses(), block_length, [&](const AccessRun& block) {
+    parallel_ranges(block.size(), piece_length, [&](std::size_t first, std::size_t last) {
+      sort(block.part(first, last - first), pieces[first / piece_length]);
+    });
+    const auto used = std::span(pieces).first((block.size() + piece_length - 1) / piece_length);
+    parallel_ranges(tenants(), 1 + (tenants() / 256), [&](std::size_t first, std::size_t last) {
+      for (std::size_t tenant = first; tenant < last; ++tenant) {
+        for (const Piece& piece : used) {
+          const AccessRun sorted{piece.object, piece.flags, block.is_warmup};
+          const std::size_t count = piece.ends[tenant + 1] - piece.ends[tenant];
+          if (count > 0)
+            visit(static_cast<TenantId>(tenant), sorted.part(piece.ends[tenant], count));
+        }
+      }
+    });
+    execution.progress->advance(block.size());
+  });
+}
+
+}  // namespace cachescope

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "analyzers/outcome.hpp"
+#include "traces/workload.hpp"
+
+namespace cachescope {
+
+/// Consecutive accesses to one cache, all on one side of the end of the warm-up.
+struct AccessRun {
+  std::span<const ObjectId> object;
+  /// May be empty, as in `Workload`.
+  std::span<const std::uint8_t> flags;
+  bool is_warmup = false;
+
+  std::size_t size() const { return object.size(); }
+  bool is_counted(std::size_t at) const {
+    return !is_warmup && (flags.empty() || (flags[at] & AccessFlag::uncounted) == 0);
+  }
+  /// Counted, and not stale.
+  bool can_hit(std::size_t at) const { return !is_warmup && (flags.empty() || flags[at] == 0); }
+  AccessRun part(std::size_t first, std::size_t count) const {
+    return {object.subspan(first, count), flags.empty() ? flags : flags.subspan(first, count),
+            is_warmup};
+  }
+};
+
+struct Tally {
+  std::uint64_t requests = 0;
+  std::uint64_t bytes = 0;
+
+  Tally& operator+=(const Tally& other) {
+    requests += other.requests;
+    bytes += other.bytes;
+    return *this;
+  }
+};
+
+/// The objects that one cache sees, with dense ids of their own.
+struct Population {
+  std::size_t count = 0;
+  /// Empty for a trace without sizes.
+  std::span<const std::uint64_t> size;
+};
+
+inline Population population_of(const Objects& objects) {
+  return {objects.count(), objects.size.span()};
+}
+
+/// Visits accesses [first, last) in order, at most `longest` at a time.
+void for_each_run(const Workload& workload, Position first, Position last, std::size_t longest,
+                  const std::function<void(const AccessRun&)>& visit);
+
+/// A workload as each tenant would see it alone. Blocks are sorted by tenant as they pass, so that
+/// one tenant's state stays in the CPU's cache for many accesses.
+class TenantStreams {
+ public:
+  explicit TenantStreams(const Workload& workload);
+
+  std::size_t tenants() const { return first_object_.size() - 1; }
+  Population population(TenantId tenant) const;
+  /// Visits each tenant's accesses in order, by its own object ids; tenants run in parallel.
+  /// Advances the progress by the number of accesses.
+  void replay(const Execution& execution,
+              const std::function<void(TenantId, const AccessRun&)>& visit) const;
+
+ private:
+  struct Member {
+    TenantId tenant;
+    ObjectId object;
+  };
+  struct Piece;
+
+  void sort(const AccessRun& run, Piece& piece) const;
+
+  const Workload& workload_;
+  std::vector<std::size_t> first_object_;
+  Buffer<Member> members_;
+  Buffer<std::uint64_t> sizes_;  // grouped by tenant
+};
+
+}  // namespace cachescope

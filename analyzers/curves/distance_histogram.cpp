@@ -1,0 +1,164 @@
+#include "analyzers/curves/distance_histogram.hpp"
+
+#include <algorithm>
+
+#include "analyzers/curves/buckets.hpp"
+#include "support/parallel.hpp"
+
+namespace cachescope {
+namespace {
+
+/// Adds requests to a histogram. `tenants` is empty where they all go to its first row.
+struct Counter {
+  const Buckets& buckets;
+  std::span<const std::uint64_t> sizes;
+  std::span<const TenantId> tenants;
+  Tally* histogram;
+
+  void operator()(const AccessRun& run, std::span<const Distance> distances) const {
+    if (run.is_warmup) return;
+    if (run.flags.empty() && tenants.empty()) {
+      sizes.empty() ? add_plain<false>(run, distances) : add_plain<true>(run, distances);
+      return;
+    }
+    for (std::size_t at = 0; at < run.size(); ++at) {
+      const ObjectId object = run.object[at];
+      const std::size_t row = tenants.empty() ? 0 : tenants[object] * buckets.count();
+      Tally& tally = histogram[row + buckets.of(run.can_hit(at) ? distances[at] : never_hits)];
+      const std::uint64_t counted = run.is_counted(at) ? 1 : 0;
+      tally.requests += counted;
+      if (!sizes.empty()) tally.bytes += counted * sizes[object];
+    }
+  }
+
+  template <bool HasSizes>
+  void add_plain(const AccessRun& run, std::span<const Distance> distances) const {
+    for (std::size_t at = 0; at < distances.size(); ++at) {
+      Tally& tally = histogram[buckets.of(distances[at])];
+      ++tally.requests;
+      if constexpr (HasSizes) tally.bytes += sizes[run.object[at]];
+    }
+  }
+};
+
+/// Keeps the first sight of each object.
+class DistinctObjects {
+ public:
+  explicit DistinctObjects(std::size_t objects) : seen_((objects + 63) / 64), list_(objects + 1) {}
+
+  template <class Iterator>
+  void add(Iterator first, Iterator last) {
+    std::size_t count = count_;
+    for (; first != last; ++first) {
+      const ObjectId object = *first;
+      const std::uint64_t word = seen_[object / 64];
+      seen_[object / 64] = word | (std::uint64_t{1} << (object % 64));
+      list_[count] = object;
+      count += (~word >> (object % 64)) & 1;
+    }
+    count_ = count;
+  }
+  std::span<const ObjectId> list() const { return {list_.data(), count_}; }
+
+ private:
+  Buffer<std::uint64_t> seen_;
+  Buffer<ObjectId> list_;
+  std::size_t count_ = 0;
+};
+
+/// The stack that `tops` leave, the last of them uppermost.
+DistinctObjects merged(std::span<const DistinctObjects> tops, std::size_t objects) {
+  DistinctObjects stack(objects);
+  for (auto top = tops.rbegin(); top != tops.rend(); ++top) {
+    stack.add(top->list().begin(), top->list().end());
+  }
+  return stack;
+}
+
+/// One per thread, as far as each has enough to do and the budget holds their stacks.
+std::size_t stretch_count(const Workload& workload, Position counted, std::size_t histogram_cells,
+                          Unit unit, const Execution& execution) {
+  const std::size_t objects = workload.objects.count();
+  const std::size_t bytes_each =
+      (objects * (unit == Unit::bytes ? 40 : 16)) + (histogram_cells * sizeof(Tally));
+  const std::size_t shortest =
+      execution.block_requests > 0 ? execution.block_requests : std::max(objects / 2, 1UL << 16);
+  return std::max<std::size_t>(
+      1, std::min({thread_count(), counted / shortest, execution.memory / bytes_each}));
+}
+
+/// Threads take a stretch of time each. The stack at the start of a stretch is the objects before
+/// it by recency, which a backward scan finds many times faster than their distances.
+std::vector<Tally> in_one_cache(const Workload& workload, const DistanceQuery& query,
+                                const Buckets& buckets, const Execution& execution) {
+  const Objects& objects = workload.objects;
+  const bool by_tenant = query.view == TenantView::shared;
+  const std::size_t cells = buckets.count() * (by_tenant ? objects.tenant_names.size() : 1);
+  const Position warmup = std::min(workload.warmup, workload.accesses());
+  const Position counted = workload.accesses() - warmup;
+  const std::size_t stretches =
+      stretch_count(workload, counted, cells, query.measure.unit, execution);
+  const auto start_of = [&](std::size_t stretch) {
+    return warmup + (counted * stretch / stretches);
+  };
+
+  // tops[s] holds the objects accessed between the starts of stretches s - 1 and s.
+  std::vector<DistinctObjects> tops;
+  tops.reserve(stretches);
+  while (tops.size() < stretches) tops.emplace_back(objects.count());
+  parallel_tasks(stretches, [&](std::size_t stretch) {
+    const auto before = workload.object.span().first(start_of(stretch));
+    const auto since = before.subspan(stretch == 0 ? 0 : start_of(stretch - 1));
+    tops[stretch].add(since.rbegin(), since.rend());
+  });
+  execution.progress->advance(warmup);
+
+  std::vector<std::vector<Tally>> histograms(stretches);
+  parallel_tasks(stretches, [&](std::size_t stretch) {
+    RecencyStack stack(population_of(objects), query.measure);
+    stack.preload(merged(std::span(tops).first(stretch + 1), objects.count()).list());
+    histograms[stretch].resize(cells);
+    const Counter counter{buckets, objects.size.span(),
+                          by_tenant ? objects.tenant.span() : std::span<const TenantId>(),
+                          histograms[stretch].data()};
+    for_each_run(workload, start_of(stretch), start_of(stretch + 1), 1 << 20,
+                 [&](const AccessRun& run) {
+                   stack.access(run, counter);
+                   execution.progress->advance(run.size());
+                 });
+  });
+  for (std::size_t stretch = 1; stretch < stretches; ++stretch) {
+    for (std::size_t cell = 0; cell < cells; ++cell)
+      histograms[0][cell] += histograms[stretch][cell];
+  }
+  return std::move(histograms[0]);
+}
+
+std::vector<Tally> in_own_caches(const Workload& workload, const DistanceQuery& query,
+                                 const Buckets& buckets, const Execution& execution) {
+  const TenantStreams streams(workload);
+  std::vector<RecencyStack> stacks;
+  stacks.reserve(streams.tenants());
+  for (TenantId tenant = 0; tenant < streams.tenants(); ++tenant) {
+    stacks.emplace_back(streams.population(tenant), query.measure);
+  }
+  std::vector<Tally> histogram(streams.tenants() * buckets.count());
+  streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
+    stacks[tenant].access(
+        run,
+        Counter{
+            buckets, streams.population(tenant).size, {}, &histogram[tenant * buckets.count()]});
+  });
+  return histogram;
+}
+
+}  // namespace
+
+std::vector<Tally> distance_histogram(const Workload& workload, const DistanceQuery& query,
+                                      const Execution& execution) {
+  const Buckets buckets(query.bounds);
+  return query.view == TenantView::alone ? in_own_caches(workload, query, buckets, execution)
+                                         : in_one_cache(workload, query, buckets, execution);
+}
+
+}  // namespace cachescope

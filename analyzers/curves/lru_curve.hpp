@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "analyzers/curves/curve_options.hpp"
+#include "analyzers/outcome.hpp"
+#include "traces/workload.hpp"
+
+namespace cachescope {
+
+/// Exact LRU at every size asked for: the `*` rows in the order of the sizes, then each tenant's.
+/// One pass serves all sizes of a unit, except that byte sizes below the largest object need a pass
+/// for each set of objects that they leave out.
+std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& options,
+                                const Execution& execution = {});
+
+}  // namespace cachescope

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
+
+#include "analyzers/curves/access_stream.hpp"
+#include "simd/rank_tree.hpp"
+
+namespace cachescope {
+
+/// The least cache in which an access hits under LRU, in objects or bytes.
+using Distance = std::uint64_t;
+inline constexpr Distance never_hits = simd::infinite_depth;
+
+/// What a stack distance adds up.
+struct StackMeasure {
+  Unit unit = Unit::objects;
+  /// In bytes, larger objects are never stored: they miss, and push nothing down.
+  std::uint64_t largest_object = std::numeric_limits<std::uint64_t>::max();
+};
+
+/// An LRU stack of unbounded depth (Mattson et al., 1970), in memory that follows its objects.
+class RecencyStack {
+ public:
+  RecencyStack(Population population, StackMeasure measure);
+
+  /// Fills an empty stack with distinct objects, most recent first.
+  void preload(std::span<const ObjectId> objects);
+
+  /// Calls take(part, distances) for consecutive parts of the run. Flags play no part.
+  template <class Take>
+  void access(const AccessRun& run, Take take) {
+    std::array<Distance, batch> distances;
+    for (std::size_t first = 0; first < run.size();) {
+      const std::size_t count = access_some(run.object.subspan(first), distances.data());
+      take(run.part(first, count), std::span<const Distance>(distances.data(), count));
+      first += count;
+    }
+  }
+
+ private:
+  static constexpr std::size_t batch = 1024;
+
+  std::size_t access_some(std::span<const ObjectId> objects, Distance* distances);
+  std::uint64_t weight_of(std::size_t object) const;
+  void compact();
+  void rebuild_tree(std::size_t live);
+
+  Population population_;
+  std::uint64_t largest_object_;
+  std::size_t slots_;
+  std::size_t next_slot_ = 1;
+  Buffer<simd::Slot> slot_of_;
+  std::optional<simd::RankTree> counted_;
+  std::optional<simd::WeightedRankTree> weighted_;
+};
+
+}  // namespace cachescope

@@ -1,0 +1,77 @@
+#include "analyzers/curves/lru_curve.hpp"
+
+#include <gtest/gtest.h>
+
+#include "simd/target.hpp"
+#include "tests/analyzers/curves/models.hpp"
+#include "tests/testing/workloads.hpp"
+
+namespace cachescope::testing {
+namespace {
+
+constexpr auto objects = Unit::objects;
+constexpr auto bytes = Unit::bytes;
+
+class LruCurve : public ::testing::TestWithParam<Backend> {
+ protected:
+  static Counts counts_at(const Workload& workload, CacheSize size) {
+    return lru_curves(workload, {.sizes = {size}, .backend = GetParam()}).front().counts;
+  }
+};
+
+TEST_P(LruCurve, MatchesAListInEveryViewAndUnit) {
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    const Workload workload = random_workload({.length = 900,
+                                               .distinct = 90,
+                                               .largest_size = 100,
+                                               .tenants = 3,
+                                               .with_flags = seed % 2 == 1,
+                                               .seed = seed});
+    const CurveOptions options{.sizes = {{objects, 40},
+                                         {bytes, 900},
+                                         {objects, 1},
+                                         {bytes, 30},
+                                         {objects, 7},
+                                         {bytes, 1},
+                                         {bytes, 99},
+                                         {objects, 40},
+                                         {bytes, 200},
+                                         {objects, 1000},
+                                         {bytes, 1ULL << 62}},
+                               .tenants = static_cast<TenantView>(seed % 3),
+                               .backend = GetParam()};
+    const auto expected = model_curves(workload, options, "lru", model_lru);
+    for (const std::size_t block : {0, 65}) {
+      EXPECT_EQ(lru_curves(workload, options, {.block_requests = block}), expected)
+          << "seed " << seed << ", block " << block;
+    }
+  }
+}
+
+TEST_P(LruCurve, AnObjectLargerThanTheCacheEvictsNothing) {
+  EXPECT_EQ(counts_at(workload_of("A:1 B:1000 A:1"), {bytes, 100}), (Counts{3, 1, 1002, 1}));
+}
+
+TEST_P(LruCurve, WarmupIsSimulatedAndNotCounted) {
+  Workload workload = workload_of("A B C A B C");
+  workload.warmup = 3;
+  EXPECT_EQ(counts_at(workload, {objects, 3}), (Counts{3, 3}));
+  workload.warmup = 6;
+  EXPECT_EQ(counts_at(workload, {objects, 3}), Counts{});
+}
+
+INSTANTIATE_TEST_SUITE_P(Backends, LruCurve, ::testing::Values(Backend::cpu));
+
+TEST(CpuCurve, MatchesAListAcrossCompactionsOnEveryInstructionSet) {
+  const Workload workload = random_workload({.length = 20'000, .distinct = 60, .largest_size = 50});
+  const CurveOptions options{.sizes = {{objects, 5}, {objects, 45}, {bytes, 40}, {bytes, 1000}},
+                             .backend = Backend::cpu};
+  const auto expected = model_curves(workload, options, "lru", model_lru);
+  for (const std::string& target : simd::available_targets()) {
+    const simd::ScopedTarget scope(target);
+    EXPECT_EQ(lru_curves(workload, options), expected) << target;
+  }
+}
+
+}  // namespace
+}  // namespace cachescope::testing
