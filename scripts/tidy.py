@@ -22,6 +22,9 @@ TIDY = "clang-tidy-19"
 SCAN_DEPENDENCIES = "clang-scan-deps-19"
 # Warnings are the build's business, and the build's compiler may know flags that clang does not.
 EXTRA_FLAGS = ["-w", "-Wno-error", "-Wno-unknown-warning-option"]
+# The static analyzer's default of 225,000 steps per function can take a minute for one file.
+EXTRA_FLAGS += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=15000"]
+PLUGIN_SOURCE = Path(__file__).resolve().with_name("tidy_scope.cpp")
 
 
 @dataclass
@@ -112,9 +115,20 @@ def select_units(units: list[Unit], files: set[Path]) -> list[Unit]:
     return selected
 
 
-def check(unit: Unit, mark: Path) -> bool:
+def build_plugin(store: Path, version: str) -> Path:
+    plugin = store / f"scope-{hashlib.sha256(version.encode()).hexdigest()}.so"
+    if not plugin.exists():
+        headers = subprocess.check_output(["llvm-config-19", "--includedir"], text=True).strip()
+        partial = plugin.with_suffix(f".{os.getpid()}")
+        flags = ["-std=c++17", "-shared", "-fPIC", "-isystem", headers]
+        subprocess.run(["g++", *flags, PLUGIN_SOURCE, "-o", partial], check=True)
+        partial.replace(plugin)
+    return plugin
+
+
+def check(unit: Unit, mark: Path, plugin: Path) -> bool:
     run = subprocess.run(
-        [TIDY, "--quiet", str(unit.source), "--", *unit.flags],
+        [TIDY, "--quiet", f"--load={plugin}", str(unit.source), "--", *unit.flags],
         cwd=unit.directory,
         capture_output=True,
         text=True,
@@ -134,18 +148,20 @@ def main() -> int:
     arguments = parser.parse_args()
 
     root = Path.cwd().resolve()
-    marks = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cachescope/tidy"
-    marks.mkdir(parents=True, exist_ok=True)
+    store = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cachescope/tidy"
+    store.mkdir(parents=True, exist_ok=True)
     version = subprocess.check_output([TIDY, "--version"], text=True).strip().splitlines()[0]
+    version += digest(PLUGIN_SOURCE)
+    plugin = build_plugin(store, version)
 
     units = read_units(arguments.build.resolve(), root)
     find_inputs(units)
-    units = select_units(units, {file.resolve() for file in arguments.files})
+    units = select_units(units, {file.resolve() for file in arguments.files} - {PLUGIN_SOURCE})
     units.sort(key=lambda unit: -len(unit.inputs))  # the slowest first, so that none runs alone
-    jobs = [(unit, marks / cache_key(unit, root, version)) for unit in units]
+    jobs = [(unit, store / cache_key(unit, root, version)) for unit in units]
     jobs = [(unit, mark) for unit, mark in jobs if not mark.exists()]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        failures = list(pool.map(lambda job: check(*job), jobs)).count(False)
+        failures = list(pool.map(lambda job: check(*job, plugin), jobs)).count(False)
     print(f"clang-tidy: {len(jobs)} checked, {len(units) - len(jobs)} cached, {failures} failed")
     return 1 if failures else 0
 
