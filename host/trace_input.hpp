@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "host/options.hpp"
+#include "traces/load.hpp"
 #include "traces/workload.hpp"
 
 namespace cachescope {
@@ -14,13 +15,44 @@ class TraceInput {
   /// Times cost eight bytes per request, so they are kept only if the command or a rule needs them.
   enum class Times { if_needed, keep };
 
-  void declare(OptionList& options);
+  /// How a command differs from the usual.
+  struct Accepts {
+    /// Without a path, the trace is the built-in multi-tenant workload.
+    bool no_trace = false;
+    /// `--ttl` takes a list, which `ttls` returns.
+    bool ttl_list = false;
+    /// `--warmup`, `--writes` and `--ttl`, which shape a workload and leave the trace as it is.
+    bool access_rules = true;
+  };
+
+  void declare(OptionList& options) { declare(options, Accepts{}); }
+  void declare(OptionList& options, Accepts accepts);
+
   Trace load_trace(const Execution& execution, Times times = Times::if_needed) const;
   Workload load_workload(const Execution& execution, Times times = Times::if_needed) const;
 
+  /// One input per path, each with all of the options.
+  std::vector<TraceInput> each() const;
+  /// For headings: the files' short names.
+  std::string name() const;
+
+  const std::vector<std::string>& paths() const { return paths_; }
+  const LoadOptions& load_options() const { return load_; }
+  /// Has a TTL only if exactly one was given.
+  const AccessRules& rules() const { return rules_; }
+  const std::vector<Time>& ttls() const { return ttls_; }
+
+  /// For commands that show or write keys: see `BuildOptions::keep_details`.
+  void keep_details() { load_.build.keep_details = true; }
+
  private:
+  void declare_reading(OptionList& options);
+  void declare_rules(OptionList& options, bool takes_ttl_list);
+
   std::vector<std::string> paths_;
+  LoadOptions load_;
   AccessRules rules_;
+  std::vector<Time> ttls_;
 };
 
 }  // namespace cachescope

@@ -13,6 +13,13 @@ constexpr std::uint64_t mix(std::uint64_t value) {
   return value ^ (value >> 31);
 }
 
+/// The inverse of `mix`.
+constexpr std::uint64_t unmix(std::uint64_t value) {
+  value = (value ^ (value >> 31) ^ (value >> 62)) * 0x319642b2d24d8ec3;
+  value = (value ^ (value >> 27) ^ (value >> 54)) * 0x96de1b173f119089;
+  return value ^ (value >> 30) ^ (value >> 60);
+}
+
 /// Maps uniform bits onto [0, bound) without a division.
 constexpr std::uint64_t scale_below(std::uint64_t bits, std::uint64_t bound) {
   return static_cast<std::uint64_t>((static_cast<Uint128>(bits) * bound) >> 64);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "support/quantity.hpp"
 #include "traces/objects.hpp"
@@ -9,6 +10,18 @@
 namespace cachescope {
 
 enum class Operation : std::uint8_t { read, write, erase };
+
+/// The keys that are not plain numbers, end to end. Empty where all are, or without `keep_details`.
+struct KeyTexts {
+  /// Per object: where its key ends in `bytes`. A number takes no room, since its hash gives it.
+  Column<std::uint64_t> end;
+  Column<char> bytes;
+
+  std::string_view of(ObjectId object) const {
+    if (end.empty()) return {};
+    return {bytes.data() + (object == 0 ? 0 : end[object - 1]), bytes.data() + end[object]};
+  }
+};
 
 /// Records as the source has them, one column per field. A field that it lacks is an empty column.
 struct Trace {
@@ -19,7 +32,10 @@ struct Trace {
   Column<std::uint32_t> ttl;
 
   Objects objects;
+  KeyTexts keys;
   std::string format;
+  /// Records whose size differs from their object's first. Counted only with `keep_details`.
+  std::uint64_t size_changes = 0;
 
   Position records() const { return object.size(); }
 };

@@ -9,6 +9,7 @@
   /* Simulation */                   \
   /* Deployments */                  \
   /* Traces */                       \
+  COMMAND(generate)                  \
   /* End */
 
 namespace cachescope {

@@ -1,0 +1,117 @@
+#include "host/trace_input.hpp"
+
+#include <fmt/core.h>
+
+namespace cachescope {
+namespace {
+
+Warmup parse_warmup(std::string_view text) {
+  if (const auto requests = try_count(text)) return {.requests = *requests};
+  if (const auto duration = try_duration(text)) return {.duration = *duration};
+  const auto share = try_percent(text);
+  if (share && *share >= 0 && *share < 1) return {.share = *share};
+  throw UsageError(fmt::format(
+      "'{}' is not a count of requests (5000), a share below 100% (10%) or a duration (1h)", text));
+}
+
+std::uint64_t positive(std::uint64_t value) {
+  if (value == 0) throw UsageError("must be at least 1");
+  return value;
+}
+
+}  // namespace
+
+void TraceInput::declare(OptionList& options, Accepts accepts) {
+  Option& paths =
+      options.texts("trace", "FILE",
+                    "Files, plain or compressed, read as one trace; - is standard input", paths_);
+  paths.is_required = !accepts.no_trace;
+  declare_reading(options);
+  if (accepts.access_rules) declare_rules(options, accepts.ttl_list);
+}
+
+void TraceInput::declare_reading(OptionList& options) {
+  options.add("--format", "FORMAT",
+              "One of `cachescope formats`, or columns in order, such as csv:time+tenant+key+size "
+              "(_ skips one; also op, ttl, count, offset). Default: detected",
+              [this](std::string_view value) {
+                find_format(value);
+                load_.format.format = value;
+              });
+  options.text("--log-format", "STRING", "The log_format of an nginx access log",
+               load_.format.log_format);
+  options.choice<std::int64_t>(
+      "--time-unit", "The unit of times that are plain numbers. Default: told by their size",
+      {{"s", 1'000'000'000}, {"ms", 1'000'000}, {"us", 1000}, {"ns", 1}}, load_.format.time_unit);
+  options.add(
+      "--block-size", "SIZE", "Cut the requests of a block trace into pages of this size",
+      [this](std::string_view value) { load_.format.block_size = positive(parse_bytes(value)); });
+  options.flag("--skip-bad", "Leave out bad records, and say how many", load_.skip_bad);
+  options.add("--limit", "N", "Read only the first N requests",
+              [this](std::string_view value) { load_.limit = positive(parse_count(value)); });
+  options.flag("--tenant-per-file", "Each file is a tenant; they are merged by time",
+               load_.tenant_per_file);
+  options
+      .add("--interleave", "", "Each file is a tenant; their requests are spread evenly",
+           [this](std::string_view) { load_.tenant_per_file = load_.interleave = true; })
+      .arity = Option::Arity::flag;
+  options.choice<SizeRule>(
+      "--size-changes",
+      "A key with several sizes has the first (default) or the largest, or is one object per size",
+      {{"first", SizeRule::first}, {"max", SizeRule::max}, {"split", SizeRule::split}},
+      load_.build.sizes);
+}
+
+void TraceInput::declare_rules(OptionList& options, bool takes_ttl_list) {
+  options.add("--warmup", "N|10%|1h", "Simulate the start of the trace without counting it",
+              [this](std::string_view value) { rules_.warmup = parse_warmup(value); });
+  options.choice<WriteRule>(
+      "--writes", "A write is a request (default), fills the cache uncounted, or is left out",
+      {{"count", WriteRule::count}, {"fill", WriteRule::fill}, {"ignore", WriteRule::ignore}},
+      rules_.writes);
+  options.add("--ttl", takes_ttl_list ? "LIST" : "DURATION",
+              "Objects expire after this long, whatever the trace says; 0s for never",
+              [this, takes_ttl_list](std::string_view value) {
+                for (const std::string_view part : split(value, ','))
+                  ttls_.push_back(parse_duration(part));
+                if (ttls_.size() == 1) rules_.ttl = ttls_.front();
+                if (ttls_.size() > 1 && !takes_ttl_list) {
+                  throw UsageError("give one duration; only mrc takes a list");
+                }
+              });
+}
+
+Trace TraceInput::load_trace(const Execution& execution, Times times) const {
+  LoadOptions options = load_;
+  options.build.keep_times = times == Times::keep || !ttls_.empty() || rules_.warmup.duration > 0;
+  return cachescope::load_trace(paths_, options, execution);
+}
+
+Workload TraceInput::load_workload(const Execution& execution, Times times) const {
+  return make_workload(load_trace(execution, times), rules_, execution);
+}
+
+std::vector<TraceInput> TraceInput::each() const {
+  TraceInput alone = *this;
+  alone.load_.tenant_per_file = alone.load_.interleave = false;
+  std::vector<TraceInput> inputs;
+  inputs.reserve(paths_.size());
+  for (const std::string& path : paths_) {
+    alone.paths_ = {path};
+    inputs.push_back(alone);
+  }
+  return inputs;
+}
+
+std::string TraceInput::name() const {
+  constexpr std::size_t most_shown = 3;
+  if (paths_.empty()) return "built-in workload";
+  if (paths_.size() > most_shown) {
+    return fmt::format("{} and {} more", short_name(paths_.front()), paths_.size() - 1);
+  }
+  std::string names;
+  for (const std::string& path : paths_) names += (names.empty() ? "" : ", ") + short_name(path);
+  return names;
+}
+
+}  // namespace cachescope

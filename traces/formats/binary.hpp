@@ -1,0 +1,50 @@
+#pragma once
+
+#include <bit>
+#include <cstring>
+#include <memory>
+
+#include "traces/formats/format.hpp"
+
+namespace cachescope {
+
+static_assert(std::endian::native == std::endian::little, "binary traces are little-endian");
+
+template <class T>
+T load(const char* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
+/// A parser of fixed-size records, from `decode(const char* record, RecordBatch&)`.
+template <class Decode>
+std::unique_ptr<Parser> binary_parser(Fields fields, std::size_t record_bytes, Decode decode) {
+  struct BinaryParser final : Parser {
+    explicit BinaryParser(Decode decoder) : decode_record(std::move(decoder)) {}
+
+    void parse(Cursor& cursor, RecordBatch& batch) const override {
+      const std::size_t stride = record_bytes;
+      const char* next = cursor.rest.data();
+      const char* const end = next + cursor.rest.size();
+      try {
+        while (next != end && batch.count() < pause_at) {
+          next += stride;
+          decode_record(next - stride, batch);
+        }
+      } catch (const BadRecord&) {
+        cursor.rest = {next, end};
+        throw;
+      }
+      cursor.rest = {next, end};
+    }
+
+    Decode decode_record;
+  };
+  auto parser = std::make_unique<BinaryParser>(std::move(decode));
+  parser->fields = fields;
+  parser->record_bytes = record_bytes;
+  return parser;
+}
+
+}  // namespace cachescope

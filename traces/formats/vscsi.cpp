@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "traces/formats/binary.hpp"
+
+namespace cachescope {
+namespace {
+
+/// Byte offsets within a record.
+struct Layout {
+  int version;
+  std::size_t bytes;
+  std::size_t version_at;
+  std::size_t command_at;
+  std::size_t length_at;
+};
+
+constexpr Layout version_1{1, 32, 15, 12, 4};
+constexpr Layout version_2{2, 40, 3, 0, 8};
+constexpr std::size_t block_at = 16;
+constexpr std::size_t time_at = 24;
+
+bool fits(const Layout& layout, std::string_view bytes, std::size_t records) {
+  const std::size_t count = std::min(records, bytes.size() / layout.bytes);
+  for (std::size_t index = 0; index < count; ++index) {
+    if (bytes[index * layout.bytes + layout.version_at] != layout.version) return false;
+  }
+  return count > 0;
+}
+
+/// WRITE(6), (10), (12) and (16) share their low five bits, as do the WRITE AND VERIFY commands.
+bool is_write(std::uint16_t command) { return (command & 0x1b) == 0x0a; }
+
+Match recognise(const Sample& sample) {
+  constexpr std::size_t enough = 64;
+  if (!fits(version_2, sample.bytes, enough) && !fits(version_1, sample.bytes, enough))
+    return Match::no;
+  const Layout& layout = fits(version_2, sample.bytes, enough) ? version_2 : version_1;
+  const bool has_command = load<std::uint16_t>(sample.bytes.data() + layout.command_at) <= 0xff;
+  const bool has_sectors = load<std::uint32_t>(sample.bytes.data() + layout.length_at) % 512 == 0;
+  return has_command && has_sectors ? Match::certain : Match::plausible;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const Layout layout = fits(version_2, sample.bytes, 2) ? version_2 : version_1;
+  return binary_parser(
+      {.time = true, .size = true, .operation = true}, layout.bytes,
+      [layout](const char* record, RecordBatch& batch) {
+        if (record[layout.version_at] != layout.version) {
+          throw BadRecord(fmt::format("not a vscsi record of version {}", layout.version));
+        }
+        const auto command = load<std::uint16_t>(record + layout.command_at);
+        batch.add({.key = {load<std::uint64_t>(record + block_at)},
+                   .time = load<Time>(record + time_at),
+                   .size = load<std::uint32_t>(record + layout.length_at),
+                   .operation = is_write(command) ? Operation::write : Operation::read});
+      });
+}
+
+}  // namespace
+
+Format vscsi_format() {
+  return {.name = "vscsi",
+          .description = "VMware vscsiStats block trace, versions 1 and 2",
+          .kind = Format::Kind::binary,
+          .customary_names = "vscsi vscsitrace",
+          .checked_on_real_file = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,95 @@
+#include "traces/io/file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+std::string temporary_directory() {
+  const char* chosen = std::getenv("TMPDIR");
+  if (chosen != nullptr && *chosen != '\0') return chosen;
+  return access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+}
+
+[[noreturn]] void fail(std::string_view action) {
+  throw Error(fmt::format("cannot {}: {}", action, std::strerror(errno)));
+}
+
+[[noreturn]] void fail_temporary() {
+  const char* cause = std::strerror(errno);
+  throw Error(fmt::format("cannot write a temporary file in {}: {}; set TMPDIR to another folder",
+                          temporary_directory(), cause));
+}
+
+}  // namespace
+
+File File::open(const std::string& path) {
+  const int descriptor =
+      path == "-" ? dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) fail("open");
+  // Where this is a pipe, a larger one than the default spares both ends most of their waiting.
+  fcntl(descriptor, F_SETPIPE_SZ, 1 << 20);
+  return File(descriptor);
+}
+
+File File::temporary() {
+  std::string path = temporary_directory() + "/cachescope-XXXXXX";
+  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
+  if (descriptor < 0) fail_temporary();
+  unlink(path.c_str());
+  return File(descriptor);
+}
+
+File::File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}
+
+File& File::operator=(File&& other) noexcept {
+  std::swap(descriptor_, other.descriptor_);
+  return *this;
+}
+
+File::~File() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+std::size_t File::read(std::span<char> into) const {
+  while (true) {
+    const ssize_t count = ::read(descriptor_, into.data(), into.size());
+    if (count >= 0) return static_cast<std::size_t>(count);
+    if (errno != EINTR) fail("read");
+  }
+}
+
+void File::append(std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) fail_temporary();
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+std::optional<std::uint64_t> File::size() const {
+  struct stat status{};
+  if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  return static_cast<std::uint64_t>(status.st_size);
+}
+
+Column<char> File::map() const {
+  const std::size_t length = size().value_or(0);
+  if (length == 0) return {};
+  void* mapping = mmap(nullptr, length, PROT_READ, MAP_SHARED, descriptor_, 0);
+  if (mapping == MAP_FAILED) fail("map into memory");
+  return {{static_cast<const char*>(mapping), length},
+          std::shared_ptr<void>(mapping, [length](void* start) { munmap(start, length); })};
+}
+
+}  // namespace cachescope

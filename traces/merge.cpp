@@ -1,0 +1,197 @@
+#include "traces/merge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <functional>
+#include <queue>
+#include <set>
+
+#include "support/text.hpp"
+#include "traces/renumbering.hpp"
+
+namespace cachescope {
+namespace {
+
+/// Short names where those tell the files apart, or else the paths.
+std::vector<std::string> tenant_names(std::span<const std::string> paths) {
+  std::multiset<std::string> short_names;
+  for (const std::string& path : paths) short_names.insert(short_name(path));
+  std::vector<std::string> names;
+  names.reserve(paths.size());
+  std::set<std::string> seen;
+  for (const std::string& path : paths) {
+    if (!seen.insert(path).second) {
+      throw UsageError(fmt::format(
+          "{} is given twice, and --tenant-per-file needs a name for each tenant", path));
+    }
+    names.push_back(short_names.count(short_name(path)) == 1 ? short_name(path) : path);
+  }
+  return names;
+}
+
+template <class T>
+bool any_has(const std::vector<Trace>& parts, Column<T> Trace::* column) {
+  return std::ranges::any_of(parts, [&](const Trace& part) { return !(part.*column).empty(); });
+}
+
+/// The parts' objects end to end, each part a tenant.
+Trace join_objects(const std::vector<Trace>& parts, std::vector<std::string> names) {
+  std::vector<std::uint64_t> hashes;
+  std::vector<std::uint64_t> sizes;
+  std::vector<TenantId> tenants;
+  std::vector<std::uint64_t> key_ends;
+  std::vector<char> key_bytes;
+  const bool has_texts =
+      std::ranges::any_of(parts, [](const Trace& part) { return !part.keys.end.empty(); });
+  Trace joined;
+  for (TenantId tenant = 0; tenant < parts.size(); ++tenant) {
+    const Trace& part = parts[tenant];
+    const std::uint64_t salt = salt_of(label_of(names[tenant]));
+    for (ObjectId object = 0; object < part.objects.count(); ++object) {
+      hashes.push_back(mix(unmix(part.objects.hash[object]) + salt));
+      if (!has_texts) continue;
+      std::string text(part.keys.of(object));
+      if (!text.empty() && part.objects.has_tenants()) {
+        text.insert(0, part.objects.tenant_names[part.objects.tenant[object]] + '\x1f');
+      }
+      key_bytes.insert(key_bytes.end(), text.begin(), text.end());
+      key_ends.push_back(key_bytes.size());
+    }
+    sizes.insert(sizes.end(), part.objects.size.begin(), part.objects.size.end());
+    tenants.resize(hashes.size(), tenant);
+    joined.size_changes += part.size_changes;
+  }
+  if (hashes.size() > Interner::most_ids) throw Error("the files have too many objects together");
+  if (sizes.size() != hashes.size()) sizes.clear();
+  joined.objects = {Column(std::move(hashes)), Column(std::move(sizes)), Column(std::move(tenants)),
+                    std::move(names)};
+  joined.keys = {Column(std::move(key_ends)), Column(std::move(key_bytes))};
+  return joined;
+}
+
+/// Deals out the parts' records, each part's in its own order.
+class MergeOrder {
+ public:
+  struct Place {
+    std::size_t part;
+    Position at;
+  };
+
+  MergeOrder(const std::vector<Trace>& parts, bool by_time)
+      : parts_(parts), by_time_(by_time), next_(parts.size()) {
+    for (std::size_t part = 0; part < parts.size(); ++part) enqueue(part);
+  }
+
+  bool empty() const { return queue_.empty(); }
+  Place pop() {
+    const std::size_t part = queue_.top().second;
+    queue_.pop();
+    const Position at = next_[part]++;
+    enqueue(part);
+    return {part, at};
+  }
+
+ private:
+  using Entry = std::pair<std::int64_t, std::size_t>;
+
+  void enqueue(std::size_t part) {
+    const Trace& trace = parts_[part];
+    const Position at = next_[part];
+    if (at == trace.records()) return;
+    // The middle of the record's share of its part, in units of 2^-62.
+    const auto progress = [&] { return (Uint128{2 * at + 1} << 61) / trace.records(); };
+    queue_.emplace(by_time_ ? trace.time[at] : static_cast<std::int64_t>(progress()), part);
+  }
+
+  const std::vector<Trace>& parts_;
+  bool by_time_;
+  std::vector<Position> next_;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
+};
+
+Trace merge(const std::vector<Trace>& parts, const Trace& joined, bool by_time,
+            const LoadOptions& options, const Execution& execution) {
+  std::vector<ObjectId> first_ids(parts.size());
+  for (std::size_t part = 1; part < parts.size(); ++part) {
+    first_ids[part] = first_ids[part - 1] + static_cast<ObjectId>(parts[part - 1].objects.count());
+  }
+  const bool has_operations = any_has(parts, &Trace::operation);
+  const bool has_ttls = any_has(parts, &Trace::ttl);
+  const bool has_times = by_time && (options.build.keep_times || has_ttls);
+  Renumbering renumbering(joined.objects.count());
+  ColumnWriter<ObjectId> objects(execution);
+  ColumnWriter<Time> times(execution);
+  ColumnWriter<Operation> operations(execution);
+  ColumnWriter<std::uint32_t> ttls(execution);
+  MergeOrder order(parts, by_time);
+  for (Position taken = 0; taken < options.limit && !order.empty();) {
+    const auto [index, at] = order.pop();
+    const Trace& part = parts[index];
+    const Operation operation = part.operation.empty() ? Operation::read : part.operation[at];
+    objects.extend(1)[0] = renumbering(first_ids[index] + part.object[at]);
+    if (has_times) times.extend(1)[0] = part.time[at];
+    if (has_operations) operations.extend(1)[0] = operation;
+    if (has_ttls) ttls.extend(1)[0] = part.ttl.empty() ? 0 : part.ttl[at];
+    if (operation != Operation::erase) ++taken;
+  }
+  const bool is_one_format =
+      std::ranges::all_of(parts, [&](const Trace& part) { return part.format == parts[0].format; });
+  return {.object = objects.finish(),
+          .time = times.finish(),
+          .operation = operations.finish(),
+          .ttl = ttls.finish(),
+          .objects = renumbering.apply(joined.objects),
+          .keys = renumbering.apply(joined.keys),
+          .format = is_one_format ? parts[0].format : "mixed",
+          .size_changes = joined.size_changes};
+}
+
+}  // namespace
+
+Trace load_tenants(std::span<const std::string> paths, const LoadOptions& options,
+                   const Execution& execution) {
+  std::vector<std::string> names = tenant_names(paths);
+  LoadOptions each = options;
+  each.tenant_per_file = false;
+  each.build.keep_times = !options.interleave;
+  // Spreading needs every file's whole length.
+  if (options.interleave) each.limit = LoadOptions::no_limit;
+  Execution share = execution;
+  share.memory /= paths.size();
+  std::vector<Trace> parts;
+  parts.reserve(paths.size());
+  for (const std::string& path : paths) parts.push_back(load_trace({&path, 1}, each, share));
+
+  bool by_time = !options.interleave;
+  const bool has_sizes =
+      std::ranges::any_of(parts, [](const Trace& part) { return part.objects.has_sizes(); });
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    if (by_time && parts[part].time.empty()) {
+      execution.progress->note(
+          fmt::format("{} has no times, so the files are interleaved", paths[part]));
+      by_time = false;
+    }
+    if (has_sizes && !parts[part].objects.has_sizes()) {
+      execution.progress->note(
+          fmt::format("{} has no sizes, so the other files' are left out", paths[part]));
+    }
+  }
+  return merge(parts, join_objects(parts, std::move(names)), by_time, options, execution);
+}
+
+std::string short_name(std::string_view path) {
+  if (path == "-") return "stdin";
+  std::string_view name = path.substr(path.rfind('/') + 1);
+  const auto endings = split(
+      "zst gz xz bz2 bin csv tsv txt log json jsonl trace tr lis cst lcs spc vscsi oraclegeneral",
+      ' ');
+  for (std::size_t dot = name.rfind('.'); dot != 0 && dot != std::string_view::npos;
+       dot = name.rfind('.')) {
+    if (std::ranges::count(endings, lower_case(name.substr(dot + 1))) == 0) break;
+    name = name.substr(0, dot);
+  }
+  return std::string(name);
+}
+
+}  // namespace cachescope

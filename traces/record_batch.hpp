@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "traces/label.hpp"
+
+namespace cachescope {
+
+/// What a source has beside keys.
+struct Fields {
+  bool time = false;
+  bool tenant = false;
+  bool size = false;
+  bool operation = false;
+  bool ttl = false;
+
+  bool operator==(const Fields&) const = default;
+};
+
+/// One request, write or delete. Fields that the source lacks are ignored.
+struct Record {
+  Label key;
+  Label tenant;
+  Time time = 0;
+  /// Bytes; 0 where not known.
+  std::uint64_t size = 0;
+  /// Seconds; 0 for none.
+  std::uint32_t ttl = 0;
+  Operation operation = Operation::read;
+};
+
+/// Some thousands of records on their way from a reader, a generator or a caller's arrays to a
+/// `RecordSink`, one column per field.
+class RecordBatch {
+ public:
+  /// A batch of about this many stays in the CPU's cache.
+  static constexpr std::size_t usual_size = 8192;
+
+  explicit RecordBatch(Fields fields = {}) : fields_(fields) {}
+  /// Empties the batch and keeps its memory.
+  void reset(Fields fields);
+
+  /// Keeps the text for as long as the batch keeps its records.
+  Label label(std::string_view text);
+  /// Empty for a number.
+  std::string_view text_of(Label label) const;
+  std::string spell(Label label) const;
+
+  void add(const Record& record) {
+    if (count_ == key_.size()) grow();
+    const std::size_t at = count_++;
+    key_[at] = record.key;
+    if (fields_.time) time_[at] = record.time;
+    if (fields_.tenant) tenant_[at] = record.tenant;
+    if (fields_.size) size_[at] = record.size;
+    if (fields_.ttl) ttl_[at] = record.ttl;
+    if (fields_.operation) operation_[at] = record.operation;
+  }
+  void truncate(std::size_t count) { count_ = count; }
+
+  Fields fields() const { return fields_; }
+  std::size_t count() const { return count_; }
+  // Each is empty unless it is among the fields.
+  std::span<const Label> keys() const { return {key_.data(), count_}; }
+  std::span<const Label> tenants() const { return column(tenant_, fields_.tenant); }
+  std::span<const Time> times() const { return column(time_, fields_.time); }
+  std::span<const std::uint64_t> sizes() const { return column(size_, fields_.size); }
+  std::span<const std::uint32_t> ttls() const { return column(ttl_, fields_.ttl); }
+  std::span<const Operation> operations() const { return column(operation_, fields_.operation); }
+
+ private:
+  template <class T>
+  std::span<const T> column(const std::vector<T>& values, bool is_present) const {
+    return {values.data(), is_present ? count_ : 0};
+  }
+  void grow();
+
+  Fields fields_;
+  std::size_t count_ = 0;
+  std::vector<Label> key_;
+  std::vector<Label> tenant_;
+  std::vector<Time> time_;
+  std::vector<std::uint64_t> size_;
+  std::vector<std::uint32_t> ttl_;
+  std::vector<Operation> operation_;
+  std::string texts_;  // each after its 32-bit length
+};
+
+/// Takes a trace's batches, in order.
+class RecordSink {
+ public:
+  virtual ~RecordSink() = default;
+  virtual void add(const RecordBatch& batch) = 0;
+};
+
+}  // namespace cachescope

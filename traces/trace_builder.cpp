@@ -1,0 +1,157 @@
+#include "traces/trace_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+/// The key of an object that `SizeRule::split` has parted from its key's first size.
+std::string split_key(const RecordBatch& batch, std::size_t index, std::uint64_t size) {
+  return fmt::format("{}\x1f{}", batch.spell(batch.keys()[index]), size);
+}
+
+}  // namespace
+
+TraceBuilder::TraceBuilder(const BuildOptions& options, const Execution& execution)
+    : options_(options),
+      object_(execution),
+      time_(execution),
+      operation_(execution),
+      ttl_(execution),
+      key_bytes_(execution) {}
+
+void TraceBuilder::add(const RecordBatch& batch) {
+  if (batch.count() == 0) return;
+  const Fields fields = batch.fields();
+  const std::span<ObjectId> ids = object_.extend(batch.count());
+  identify(batch);
+  if (fields.size && options_.sizes == SizeRule::split) split_by_size(batch, ids);
+  object_ids_.intern(hashes_, checks_, ids, fresh_);
+  add_objects(batch, ids);
+  if (fields.size) update_sizes(batch.sizes(), ids);
+  if (options_.keep_times || fields.ttl) time_.append(batch.times());
+  operation_.append(batch.operations());
+  ttl_.append(batch.ttls());
+}
+
+void TraceBuilder::intern_tenants(const RecordBatch& batch) {
+  const auto tenants = batch.tenants();
+  for (std::size_t index = 0; index < tenants.size(); ++index) {
+    hashes_[index] = salt_of(tenants[index]);
+    checks_[index] = tenants[index].check;
+  }
+  tenants_.resize(tenants.size());
+  tenant_ids_.intern(hashes_, checks_, tenants_, fresh_);
+  if (tenant_ids_.count() > most_tenants) {
+    throw Error(fmt::format("more than {} tenants", format_count(most_tenants)));
+  }
+  for (const std::uint32_t index : fresh_) tenant_names_.push_back(batch.spell(tenants[index]));
+}
+
+/// A number and its tenant's id identify an object exactly, because `mix` is a bijection.
+void TraceBuilder::identify(const RecordBatch& batch) {
+  const auto keys = batch.keys();
+  hashes_.resize(keys.size());
+  checks_.resize(keys.size());
+  if (batch.fields().tenant) {
+    intern_tenants(batch);
+    for (std::size_t index = 0; index < keys.size(); ++index) {
+      hashes_[index] = mix(keys[index].value + hashes_[index]);
+      checks_[index] = keys[index].check ^ tenants_[index];
+    }
+    return;
+  }
+  for (std::size_t index = 0; index < keys.size(); ++index) {
+    hashes_[index] = mix(keys[index].value);
+    checks_[index] = keys[index].check;
+  }
+}
+
+void TraceBuilder::split_by_size(const RecordBatch& batch, std::span<ObjectId> ids) {
+  key_ids_.intern(hashes_, checks_, ids, fresh_);
+  key_sizes_.reserve(key_ids_.count());
+  const bool has_tenants = batch.fields().tenant;
+  for (std::size_t index = 0; index < ids.size(); ++index) {
+    KeySizes& sizes = key_sizes_.values[ids[index]];
+    if (batch.sizes()[index] != 0) sizes.latest = batch.sizes()[index];
+    if (sizes.first == 0) sizes.first = sizes.latest;
+    if (sizes.latest == sizes.first) continue;
+    if (batch.sizes()[index] != 0) ++size_changes_;
+    const Label key = label_of(split_key(batch, index, sizes.latest));
+    hashes_[index] = mix(key.value + (has_tenants ? salt_of(batch.tenants()[index]) : 0));
+    checks_[index] = key.check ^ (has_tenants ? tenants_[index] : 0);
+  }
+}
+
+void TraceBuilder::add_objects(const RecordBatch& batch, std::span<const ObjectId> ids) {
+  const Fields fields = batch.fields();
+  const auto sizes = batch.sizes();
+  const std::size_t count = object_ids_.count();
+  hash_.reserve(count);
+  if (fields.size) size_.reserve(count);
+  if (fields.tenant) tenant_.reserve(count);
+  for (const std::uint32_t index : fresh_) {
+    const ObjectId object = ids[index];
+    hash_.values[object] = hashes_[index];
+    if (fields.tenant) tenant_.values[object] = tenants_[index];
+    if (fields.size) size_.values[object] = sizes[index];
+    if (fields.size && sizes[index] == 0) ++unsized_;
+    if (!options_.keep_details) continue;
+    const Label key = batch.keys()[index];
+    const bool is_split = checks_[index] != (key.check ^ (fields.tenant ? tenants_[index] : 0));
+    if (is_split) {
+      add_key_text(object, split_key(batch, index, sizes[index]));
+    } else {
+      add_key_text(object, batch.text_of(key));
+    }
+  }
+}
+
+void TraceBuilder::add_key_text(ObjectId object, std::string_view text) {
+  if (text.empty() && key_end_.values.empty()) return;
+  key_bytes_.append(text);
+  key_end_.reserve(std::size_t{object} + 1);
+  key_end_.values[object] = key_bytes_.size();
+}
+
+void TraceBuilder::update_sizes(std::span<const std::uint64_t> sizes,
+                                std::span<const ObjectId> ids) {
+  constexpr std::size_t lookahead = 16;
+  const bool takes_max = options_.sizes == SizeRule::max;
+  if (unsized_ == 0 && !takes_max && !options_.keep_details) return;
+  if (takes_max) first_size_.reserve(object_ids_.count());
+  for (std::size_t index = 0; index < ids.size(); ++index) {
+    if (index + lookahead < ids.size()) __builtin_prefetch(&size_.values[ids[index + lookahead]]);
+    std::uint64_t& size = size_.values[ids[index]];
+    if (sizes[index] == 0) continue;
+    if (size == 0) {
+      size = sizes[index];
+      --unsized_;
+    }
+    std::uint64_t& first = takes_max ? first_size_.values[ids[index]] : size;
+    if (first == 0) first = sizes[index];
+    size_changes_ += sizes[index] != first ? 1 : 0;
+    if (takes_max) size = std::max(size, sizes[index]);
+  }
+}
+
+Trace TraceBuilder::finish(std::string format) {
+  const std::size_t count = object_ids_.count();
+  object_ids_ = {};
+  if (unsized_ == count) size_ = {};
+  return {.object = object_.finish(),
+          .time = time_.finish(),
+          .operation = operation_.finish(),
+          .ttl = ttl_.finish(),
+          .objects = {hash_.finish(count), size_.finish(count), tenant_.finish(count),
+                      std::move(tenant_names_)},
+          .keys = {key_end_.finish(count), key_bytes_.finish()},
+          .format = std::move(format),
+          .size_changes = options_.keep_details ? size_changes_ : 0};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/execution.hpp"
+#include "traces/column_writer.hpp"
+#include "traces/interner.hpp"
+#include "traces/record_batch.hpp"
+
+namespace cachescope {
+
+/// What to make of a key that comes with several sizes.
+enum class SizeRule {
+  first,
+  max,
+  /// Each size is an object of its own; a record without a size means the latest one.
+  split
+};
+
+struct BuildOptions {
+  SizeRule sizes = SizeRule::first;
+  /// Times are also kept wherever the source has TTLs.
+  bool keep_times = true;
+  /// Keeps the text of keys and counts size changes, which only describing or writing a trace need.
+  bool keep_details = false;
+};
+
+/// Turns records into a `Trace`. Objects and tenants are numbered in order of first appearance.
+class TraceBuilder final : public RecordSink {
+ public:
+  static constexpr std::size_t most_tenants = std::size_t{1} << 24;
+
+  explicit TraceBuilder(const BuildOptions& options = {}, const Execution& execution = {});
+
+  /// All batches must have the same fields.
+  void add(const RecordBatch& batch) override;
+  Trace finish(std::string format);
+
+ private:
+  /// A per-object column that can be changed while it grows.
+  template <class T>
+  struct Growing {
+    Buffer<T> values;
+
+    void reserve(std::size_t count) {
+      if (count > values.size()) values.resize(2 * count);
+    }
+    Column<T> finish(std::size_t count) {
+      if (values.empty()) return {};
+      values.resize(count);
+      return Column(std::move(values));
+    }
+  };
+
+  void intern_tenants(const RecordBatch& batch);
+  void identify(const RecordBatch& batch);
+  void split_by_size(const RecordBatch& batch, std::span<ObjectId> ids);
+  void add_objects(const RecordBatch& batch, std::span<const ObjectId> ids);
+  void add_key_text(ObjectId object, std::string_view text);
+  void update_sizes(std::span<const std::uint64_t> sizes, std::span<const ObjectId> ids);
+
+  BuildOptions options_;
+  Interner object_ids_;
+  Interner tenant_ids_;
+
+  ColumnWriter<ObjectId> object_;
+  ColumnWriter<Time> time_;
+  SparseColumnWriter<Operation> operation_;
+  SparseColumnWriter<std::uint32_t> ttl_;
+
+  Growing<std::uint64_t> hash_;
+  Growing<std::uint64_t> size_;
+  Growing<TenantId> tenant_;
+  Growing<std::uint64_t> key_end_;
+  ColumnWriter<char> key_bytes_;
+  std::vector<std::string> tenant_names_;
+  std::size_t unsized_ = 0;  // objects whose size is still 0
+  std::uint64_t size_changes_ = 0;
+  Growing<std::uint64_t> first_size_;  // under `SizeRule::max`, to count changes against
+
+  // Under `SizeRule::split`: keys apart from their sizes.
+  struct KeySizes {
+    std::uint64_t first;
+    std::uint64_t latest;
+  };
+  Interner key_ids_;
+  Growing<KeySizes> key_sizes_;
+
+  // Per record of the batch at hand.
+  std::vector<std::uint64_t> hashes_;
+  std::vector<std::uint32_t> checks_;
+  std::vector<TenantId> tenants_;
+  std::vector<std::uint32_t> fresh_;
+};
+
+}  // namespace cachescope
