@@ -1,6 +1,8 @@
 cachescope_library(host PUBLIC cachescope::analyzers
                    PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 cachescope_compile_quickly(cachescope_host)
+include(${PROJECT_SOURCE_DIR}/cmake/ReportAssets.cmake)
+cachescope_embed_report_assets(cachescope_host)
 set_source_files_properties(version.cpp PROPERTIES
                             COMPILE_DEFINITIONS CACHESCOPE_VERSION="${PROJECT_VERSION}")
 

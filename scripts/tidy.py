@@ -161,7 +161,7 @@ def main() -> int:
     jobs = [(unit, store / cache_key(unit, root, version)) for unit in units]
     jobs = [(unit, mark) for unit, mark in jobs if not mark.exists()]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        failures = list(pool.map(lambda job: check(*job, plugin), jobs)).count(False)
+        failures = list(pool.map(lambda job: check(job[0], job[1], plugin), jobs)).count(False)
     print(f"clang-tidy: {len(jobs)} checked, {len(units) - len(jobs)} cached, {failures} failed")
     return 1 if failures else 0
 

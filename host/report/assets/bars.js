@@ -1,0 +1,77 @@
+// Bar charts: grouped or stacked, upright or lying.
+
+const LONGEST_CATEGORY = 40;
+
+/** Writes each value at the end of its lying bar. */
+function barValues(measure) {
+  return {
+    id: "barValues",
+    afterDatasetDraw({ ctx, data }, { index, meta }) {
+      const { data: values, errors } = data.datasets[index];
+      ctx.save();
+      ctx.font = `11px ${Chart.defaults.font.family}`;
+      ctx.fillStyle = INK;
+      ctx.textBaseline = "middle";
+      meta.data.forEach((bar, item) => {
+        if (values[item] === null) return;
+        const end = meta.vScale.getPixelForValue(values[item] + (errors?.[item] ?? 0));
+        const start = Math.min(Math.max(end, bar.base), meta.vScale.right);
+        ctx.fillText(MEASURES[measure].full(values[item]), start + 6, bar.y);
+      });
+      ctx.restore();
+    },
+  };
+}
+
+function drawBars(parent, block) {
+  const { categories, series, value, stacked, horizontal } = block;
+  if (!categories || !series) return addEmptyNote(parent);
+  const showsValues = horizontal && !stacked;
+  const shorten = (text, chart) => {
+    const most = Math.min(LONGEST_CATEGORY, Math.floor(chart.width / 16));
+    return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+  };
+  const categoryScale = {
+    stacked,
+    title: axisTitle(block.categoryTitle),
+    grid: { display: false },
+    ticks: {
+      color: INK,
+      autoSkip: !horizontal,
+      callback(index) { return shorten(categories[index], this.chart); },
+    },
+  };
+  const valueScale = scaleFor(value, { stacked });
+  const datasets = looksOf(series).map(({ colour }, index) => ({
+    label: series[index].name,
+    data: series[index].y,
+    errors: series[index].errors,
+    errorColour: INK,
+    backgroundColor: colour,
+    borderColor: "#fff",
+    borderWidth: stacked ? 0.5 : 0,
+    maxBarThickness: 56,
+  }));
+  const rowHeight = 8 + 14 * (stacked ? 1 : series.length);
+  addPlot(parent, block, {
+    type: "bar",
+    data: { labels: categories, datasets },
+    plugins: showsValues ? [errorMarks, barValues(value.measure)] : [errorMarks],
+    options: {
+      indexAxis: horizontal ? "y" : "x",
+      layout: { padding: { right: showsValues ? 52 : 8 } },
+      interaction: { mode: "index", axis: horizontal ? "y" : "x", intersect: false },
+      scales: horizontal ? { x: valueScale, y: categoryScale } : { x: categoryScale, y: valueScale },
+      plugins: {
+        legend: { display: series.length > 1, labels: { pointStyle: "rect" } },
+        tooltip: {
+          callbacks: {
+            title: ([{ dataIndex }]) => categories[dataIndex],
+            label: ({ dataset, dataIndex, raw }) =>
+              `${dataset.label}: ${describeValue(value.measure, raw, dataset.errors?.[dataIndex])}`,
+          },
+        },
+      },
+    },
+  }, horizontal && 100 + rowHeight * categories.length);
+}

@@ -1,0 +1,125 @@
+// Line charts, with a search box where there are too many series to draw.
+
+const MOST_DOTTED_POINTS = 16;
+
+/** Restores the x values that a series shares with the one before. */
+function unpackSeries(series = []) {
+  let x = [];
+  return series.map((one) => ({ y: [], ...one, x: (x = one.x ?? x) }));
+}
+
+function lineDatasets(series, xAxis, yAxis) {
+  const isDrawable = (axis, value) => value !== null && (!axis.log || value > 0);
+  return looksOf(series).map(({ colour, shape, lap }, index) => {
+    const { name, stroke, x, y, errors } = series[index];
+    const kept = [...y.keys()].filter((item) => isDrawable(xAxis, x[item]));
+    const isDotted = stroke === "dots" || y.length === 1 || (!stroke && y.length <= MOST_DOTTED_POINTS);
+    return {
+      label: name,
+      data: kept.map((item) => ({ x: x[item], y: isDrawable(yAxis, y[item]) ? y[item] : null })),
+      errors: errors && kept.map((item) => errors[item]),
+      errorColour: colour,
+      borderColor: colour,
+      backgroundColor: stroke === "dashed" ? "#fff" : colour,
+      borderWidth: 2,
+      borderJoinStyle: "round",
+      borderDash: stroke === "dashed" ? [7, 4] : lap ? [2, 2] : [],
+      stepped: stroke === "steps",
+      showLine: stroke !== "dots",
+      pointStyle: shape,
+      pointRadius: stroke === "dots" ? 4.5 : isDotted ? 2.5 : 0,
+      pointHoverRadius: 5,
+      clip: 6,
+      order: stroke === "dots" ? 0 : 1,
+    };
+  });
+}
+
+// Hovering picks the nearest point, and with it the other series' points at the same x.
+Chart.Interaction.modes.sameX = (chart, event) => {
+  const [nearest] = Chart.Interaction.modes.nearest(chart, event, { axis: "xy", intersect: false });
+  if (!nearest) return [];
+  return chart.getSortedVisibleDatasetMetas().flatMap(({ data, index: datasetIndex }) => {
+    const index = data.findIndex((point) => !point.skip && point.x === nearest.element.x);
+    return index < 0 ? [] : [{ element: data[index], datasetIndex, index }];
+  });
+};
+
+function markerLines(markers = []) {
+  return {
+    id: "markers",
+    beforeDatasetsDraw({ ctx, chartArea, scales }) {
+      ctx.save();
+      ctx.font = `11px ${Chart.defaults.font.family}`;
+      ctx.fillStyle = ctx.strokeStyle = FAINT_INK;
+      ctx.textAlign = "center";
+      ctx.setLineDash([2, 3]);
+      let freeFrom = 0;
+      for (const { x, label } of markers) {
+        const pixel = scales.x.getPixelForValue(x);
+        if (pixel < chartArea.left - 1 || pixel > chartArea.right + 1) continue;
+        ctx.beginPath();
+        ctx.moveTo(pixel, chartArea.top);
+        ctx.lineTo(pixel, chartArea.bottom);
+        ctx.stroke();
+        const half = ctx.measureText(label).width / 2;
+        const centre = Math.min(pixel, chartArea.right - half);
+        if (centre - half < freeFrom) continue;
+        ctx.fillText(label, centre, chartArea.top - 7);
+        freeFrom = centre + half + 6;
+      }
+      ctx.restore();
+    },
+  };
+}
+
+function addSeriesSearch(parent, series, mostDrawn, show) {
+  const status = element("span", { className: "note" });
+  const describe = (found) => {
+    status.textContent = found > mostDrawn
+      ? `The first ${mostDrawn} of ${exactCount(found)}`
+      : `${found} of ${exactCount(series.length)}`;
+  };
+  const input = searchBox("Search by name; separate several with commas", (matches, isExact) => {
+    const found = series.filter(({ name }) => matches(name));
+    found.sort((a, b) => isExact(b.name) - isExact(a.name));
+    describe(found.length);
+    show(found.slice(0, mostDrawn));
+  });
+  describe(series.length);
+  parent.append(element("div", { className: "controls" }, input, status));
+}
+
+function drawLines(parent, block) {
+  const { x, y, mostDrawn } = block;
+  const series = unpackSeries(block.series);
+  if (!series.some((one) => one.y.some((value) => value !== null))) return addEmptyNote(parent);
+  if (series.length > mostDrawn) {
+    addSeriesSearch(parent, series, mostDrawn, (found) => {
+      chart.data.datasets = lineDatasets(found, x, y);
+      chart.update();
+    });
+  }
+  const chart = addPlot(parent, block, {
+    type: "line",
+    data: { datasets: lineDatasets(series.slice(0, mostDrawn), x, y) },
+    plugins: [errorMarks, markerLines(block.markers)],
+    options: {
+      layout: { padding: { top: block.markers ? 22 : 6, right: 8 } },
+      interaction: { mode: "sameX" },
+      scales: { x: scaleFor(x, { bounds: "data" }), y: scaleFor(y) },
+      plugins: {
+        legend: { display: series.length > 1, labels: { sort: (a, b) => a.datasetIndex - b.datasetIndex } },
+        tooltip: {
+          position: "nearest",
+          itemSort: (a, b) => b.parsed.y - a.parsed.y,
+          callbacks: {
+            title: ([{ parsed }]) => `${x.title}: ${describeValue(x.measure, parsed.x)}`,
+            label: ({ dataset, dataIndex, parsed }) =>
+              `${dataset.label}: ${describeValue(y.measure, parsed.y, dataset.errors?.[dataIndex])}`,
+          },
+        },
+      },
+    },
+  });
+}
