@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "analyzers/curves/curve_options.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {
@@ -16,6 +17,66 @@ void for_each_run(const Workload& workload, Position first, Position last, std::
     visit(AccessRun{workload.object.span(), workload.flags.span(), is_warmup}.part(first, count));
     first += count;
   }
+}
+
+void for_each_run(const Workload& workload, const Execution& execution,
+                  const std::function<void(const AccessRun&)>& visit) {
+  const std::size_t longest = execution.block_requests > 0 ? execution.block_requests : 1 << 17;
+  for_each_run(workload, 0, workload.accesses(), longest, [&](const AccessRun& run) {
+    visit(run);
+    execution.progress->advance(run.size());
+  });
+}
+
+std::vector<Tally> count_requests(const Workload& workload, TenantView view) {
+  const Objects& objects = workload.objects;
+  std::vector<Tally> tallies(row_count(objects, view));
+  if (view == TenantView::none && !objects.has_sizes() && workload.flags.empty()) {
+    return {{workload.accesses() - std::min(workload.warmup, workload.accesses())}};
+  }
+  for (Position at = workload.warmup; at < workload.accesses(); ++at) {
+    if (!workload.is_counted(at)) continue;
+    const ObjectId object = workload.object[at];
+    tallies[view == TenantView::none ? 0 : objects.tenant[object]] +=
+        {1, objects.has_sizes() ? objects.size[object] : 0};
+  }
+  return tallies;
+}
+
+void for_each_tenant(
+    const Workload& workload, const Execution& execution,
+    const std::function<void(TenantId, const Workload&, const Execution&)>& visit) {
+  struct Accesses {
+    std::vector<ObjectId> object;
+    std::vector<std::uint8_t> flags;
+    Position warmup = 0;
+  };
+  Execution silent = execution;
+  silent.progress = &no_progress();
+  const TenantStreams streams(workload);
+  std::vector<Accesses> accesses(streams.tenants());
+  streams.replay(silent, [&](TenantId tenant, const AccessRun& run) {
+    Accesses& own = accesses[tenant];
+    own.object.insert(own.object.end(), run.object.begin(), run.object.end());
+    own.flags.insert(own.flags.end(), run.flags.begin(), run.flags.end());
+    if (run.is_warmup) own.warmup = own.object.size();
+  });
+
+  std::vector<TenantId> busiest(streams.tenants());
+  std::iota(busiest.begin(), busiest.end(), 0);
+  std::ranges::sort(busiest, std::greater(),
+                    [&](TenantId id) { return accesses[id].object.size(); });
+  parallel_tasks(busiest.size(), [&](std::size_t rank) {
+    const TenantId tenant = busiest[rank];
+    const Population population = streams.population(tenant);
+    const Workload own{.object = Column(std::move(accesses[tenant].object)),
+                       .flags = Column(std::move(accesses[tenant].flags)),
+                       .warmup = accesses[tenant].warmup,
+                       .objects = {.hash = Column(Buffer<std::uint64_t>(population.count)),
+                                   .size = Column(population.size, nullptr)}};
+    visit(tenant, own, silent);
+    execution.progress->advance(own.accesses());
+  });
 }
 
 /// A run of accesses, stably sorted by tenant.

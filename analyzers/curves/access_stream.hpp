@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "analyzers/outcome.hpp"
+#include "kernels/tally.hpp"
 #include "traces/workload.hpp"
 
 namespace cachescope {
@@ -29,17 +30,6 @@ struct AccessRun {
   }
 };
 
-struct Tally {
-  std::uint64_t requests = 0;
-  std::uint64_t bytes = 0;
-
-  Tally& operator+=(const Tally& other) {
-    requests += other.requests;
-    bytes += other.bytes;
-    return *this;
-  }
-};
-
 /// The objects that one cache sees, with dense ids of their own.
 struct Population {
   std::size_t count = 0;
@@ -54,6 +44,19 @@ inline Population population_of(const Objects& objects) {
 /// Visits accesses [first, last) in order, at most `longest` at a time.
 void for_each_run(const Workload& workload, Position first, Position last, std::size_t longest,
                   const std::function<void(const AccessRun&)>& visit);
+
+/// Visits all accesses in order, and advances the progress by their number.
+void for_each_run(const Workload& workload, const Execution& execution,
+                  const std::function<void(const AccessRun&)>& visit);
+
+/// The counted requests, in the rows of the view.
+std::vector<Tally> count_requests(const Workload& workload, TenantView view);
+
+/// Gives each tenant's accesses, without times or hashes, to `visit` as a workload of their own, in
+/// parallel. Simpler to use than `TenantStreams`, at four bytes per access. The execution passed on
+/// reports no progress; this advances it by the number of accesses.
+void for_each_tenant(const Workload& workload, const Execution& execution,
+                     const std::function<void(TenantId, const Workload&, const Execution&)>& visit);
 
 /// A workload as each tenant would see it alone. Blocks are sorted by tenant as they pass, so that
 /// one tenant's state stays in the CPU's cache for many accesses.

@@ -99,13 +99,11 @@ std::vector<Tally> hits_in_one_cache(const Workload& workload, std::span<const s
     }
     for (const Reuse& hit : found) hits[(size * rows) + tenants[hit.object]] += {1, hit.size};
   };
-  const std::size_t block = execution.block_requests > 0 ? execution.block_requests : 1 << 17;
-  for_each_run(workload, 0, workload.accesses(), block, [&](const AccessRun& run) {
+  for_each_run(workload, execution, [&](const AccessRun& run) {
     ladder.finder().find(run, reuses);
     parallel_tasks(scratch.size(), [&](std::size_t task) {
       ladder.descend(reuses, task, scratch.size(), scratch[task], take);
     });
-    execution.progress->advance(run.size());
   });
   return hits;
 }
@@ -135,9 +133,8 @@ std::vector<Tally> hits_in_own_caches(const Workload& workload,
 std::vector<Tally> belady_hits(const Workload& workload, std::span<const std::uint64_t> sizes,
                                TenantView view, Bypass bypass, const Execution& execution) {
   if (view == TenantView::alone) return hits_in_own_caches(workload, sizes, bypass, execution);
-  const auto tenants =
-      view == TenantView::shared ? workload.objects.tenant.span() : std::span<const TenantId>();
-  return hits_in_one_cache(workload, sizes, tenants, bypass, execution);
+  return hits_in_one_cache(workload, sizes, rows_of_objects(workload.objects, view), bypass,
+                           execution);
 }
 
 }  // namespace cachescope

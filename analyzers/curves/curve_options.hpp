@@ -4,11 +4,9 @@
 
 #include "analyzers/cache_size.hpp"
 #include "analyzers/curves/backend.hpp"
+#include "kernels/tally.hpp"
 
 namespace cachescope {
-
-/// What a tenant's row means: the tenant alone in a cache of the size, or its part in one cache.
-enum class TenantView { none, alone, shared };
 
 struct CurveOptions {
   /// In any order, of either unit.
@@ -17,5 +15,19 @@ struct CurveOptions {
   TenantView tenants = TenantView::none;
   Backend backend = Backend::automatic;
 };
+
+inline TenantView view_for(const Objects& objects, TenantView asked) {
+  return objects.has_tenants() ? asked : TenantView::none;
+}
+
+/// The rows of a result in a view: one, or one per tenant.
+inline std::size_t row_count(const Objects& objects, TenantView view) {
+  return view == TenantView::none ? 1 : objects.tenant_names.size();
+}
+
+/// The row of each object; empty where there is one row.
+inline std::span<const TenantId> rows_of_objects(const Objects& objects, TenantView view) {
+  return view == TenantView::none ? std::span<const TenantId>() : objects.tenant.span();
+}
 
 }  // namespace cachescope

@@ -6,8 +6,7 @@
 namespace cachescope {
 
 CurveRows::CurveRows(const Objects& objects, const CurveOptions& options, std::string_view policy)
-    : view_(objects.has_tenants() ? options.tenants : TenantView::none),
-      by_size_(options.sizes.size()) {
+    : view_(view_for(objects, options.tenants)), by_size_(options.sizes.size()) {
   for (const CacheSize size : options.sizes) require_sizes(objects, size.unit);
   const std::size_t tenants = view_ == TenantView::none ? 0 : objects.tenant_names.size();
   rows_.reserve((tenants + 1) * options.sizes.size());

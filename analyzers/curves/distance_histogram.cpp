@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analyzers/curves/buckets.hpp"
+#include "analyzers/curves/octave_stack.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {
@@ -159,6 +160,38 @@ std::vector<Tally> distance_histogram(const Workload& workload, const DistanceQu
   const Buckets buckets(query.bounds);
   return query.view == TenantView::alone ? in_own_caches(workload, query, buckets, execution)
                                          : in_one_cache(workload, query, buckets, execution);
+}
+
+std::vector<Tally> octave_histogram(const Workload& workload, std::span<const std::uint64_t> bounds,
+                                    TenantView view, const Execution& execution) {
+  const Buckets buckets(bounds);
+  const std::vector<Tally> requested = count_requests(workload, view);
+  std::vector<Tally> histogram(requested.size() * buckets.count());
+  for (std::size_t row = 0; row < requested.size(); ++row) {
+    histogram[((row + 1) * buckets.count()) - 1] = requested[row];
+  }
+  const auto add = [&](const Workload& own, std::span<const TenantId> rows, Tally* first_row,
+                       const Execution& own_execution) {
+    OctaveStack stack(population_of(own.objects), bounds.front(), bounds.back() + 1);
+    for_each_run(own, own_execution, [&](const AccessRun& run) {
+      stack.access(run, [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
+        Tally* row = first_row + (rows.empty() ? 0 : rows[object] * buckets.count());
+        const std::uint64_t size = own.objects.size[object];
+        row[buckets.of(from)] += {1, size};
+        // Sums wrap around, so a hit that is lost again is taken off.
+        row[buckets.of(until)] += {~std::uint64_t{0}, 0 - size};
+      });
+    });
+  };
+  if (view == TenantView::alone) {
+    for_each_tenant(workload, execution,
+                    [&](TenantId tenant, const Workload& own, const Execution& silent) {
+                      add(own, {}, &histogram[tenant * buckets.count()], silent);
+                    });
+  } else {
+    add(workload, rows_of_objects(workload.objects, view), histogram.data(), execution);
+  }
+  return histogram;
 }
 
 }  // namespace cachescope

@@ -22,4 +22,8 @@ struct DistanceQuery {
 std::vector<Tally> distance_histogram(const Workload& workload, const DistanceQuery& query,
                                       const Execution& execution);
 
+/// The same for byte sizes of which the last is at most twice the first, whatever fits in each.
+std::vector<Tally> octave_histogram(const Workload& workload, std::span<const std::uint64_t> bounds,
+                                    TenantView view, const Execution& execution);
+
 }  // namespace cachescope

@@ -9,22 +9,36 @@
 namespace cachescope {
 namespace {
 
-/// Cuts ascending byte sizes into runs in which the same objects fit.
-std::vector<std::span<const std::uint64_t>> runs_of_equal_fit(
-    std::span<const std::uint64_t> amounts, const Objects& objects) {
+struct Pass {
+  Unit unit;
+  std::span<const std::uint64_t> amounts;
+  /// Whether more objects fit at the last amount than at the first.
+  bool is_octave = false;
+};
+
+/// Cuts ascending byte sizes into runs in which the same objects fit. With `octaves`, an octave
+/// that has many such runs is one pass.
+std::vector<Pass> passes_in_bytes(std::span<const std::uint64_t> amounts, const Objects& objects,
+                                  bool octaves) {
+  constexpr std::ptrdiff_t cuts_worth_an_octave = 3;
   if (amounts.empty()) return {};
   const Buckets buckets(amounts);
   std::vector<std::uint8_t> admits_more(buckets.count());
   for (const std::uint64_t size : objects.size) {
     if (size > amounts.front()) admits_more[buckets.of(std::min(size, never_hits))] = 1;
   }
-  std::vector<std::span<const std::uint64_t>> runs;
-  for (std::size_t first = 0, last = 1; last <= amounts.size(); ++last) {
-    if (last < amounts.size() && admits_more[last] == 0) continue;
-    runs.push_back(amounts.subspan(first, last - first));
-    first = last;
+  std::vector<Pass> passes;
+  for (auto cut = admits_more.begin(); !amounts.empty();) {
+    const auto in_octave = std::ranges::upper_bound(amounts, 2 * amounts.front()) - amounts.begin();
+    const bool is_octave =
+        octaves && in_octave > 0 && std::count(cut + 1, cut + in_octave, 1) >= cuts_worth_an_octave;
+    const auto count =
+        is_octave ? in_octave : std::find(cut + 1, cut + std::ssize(amounts), 1) - cut;
+    passes.push_back({Unit::bytes, amounts.first(count), is_octave});
+    amounts = amounts.subspan(count);
+    cut += count;
   }
-  return runs;
+  return passes;
 }
 
 }  // namespace
@@ -34,17 +48,18 @@ std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& op
   CurveRows rows(workload.objects, options, "lru");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
-  const auto byte_runs = runs_of_equal_fit(in_bytes, workload.objects);
-  std::vector<DistanceQuery> queries;
-  for (const TenantView view : rows.passes()) {
-    if (!in_objects.empty()) queries.push_back({{Unit::objects}, in_objects, view});
-    for (const auto run : byte_runs) queries.push_back({{Unit::bytes, run.front()}, run, view});
-  }
+  std::vector<Pass> passes = passes_in_bytes(in_bytes, workload.objects, true);
+  if (!in_objects.empty()) passes.push_back({Unit::objects, in_objects});
 
-  execution.progress->begin("LRU curve", queries.size() * workload.accesses());
-  for (const DistanceQuery& query : queries) {
-    rows.set(query.view, query.measure.unit, query.bounds,
-             distance_histogram(workload, query, execution));
+  execution.progress->begin("LRU curve",
+                            rows.passes().size() * passes.size() * workload.accesses());
+  for (const TenantView view : rows.passes()) {
+    for (const Pass& pass : passes) {
+      const DistanceQuery query{{pass.unit, pass.amounts.front()}, pass.amounts, view};
+      rows.set(view, pass.unit, pass.amounts,
+               pass.is_octave ? octave_histogram(workload, pass.amounts, view, execution)
+                              : distance_histogram(workload, query, execution));
+    }
   }
   return rows.take();
 }

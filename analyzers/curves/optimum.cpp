@@ -3,25 +3,12 @@
 #include <algorithm>
 
 #include "analyzers/curves/belady.hpp"
+#include "analyzers/curves/byte_bound.hpp"
 #include "analyzers/curves/curve_rows.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {
 namespace {
-
-/// The counted requests: in all, or by tenant.
-std::vector<Tally> requested(const Workload& workload, TenantView view) {
-  const Objects& objects = workload.objects;
-  const bool by_tenant = view != TenantView::none;
-  std::vector<Tally> tallies(by_tenant ? objects.tenant_names.size() : 1);
-  for (Position at = workload.warmup; at < workload.accesses(); ++at) {
-    if (!workload.is_counted(at)) continue;
-    const ObjectId object = workload.object[at];
-    tallies[by_tenant ? objects.tenant[object] : 0] +=
-        {1, objects.has_sizes() ? objects.size[object] : 0};
-  }
-  return tallies;
-}
 
 /// `hits` goes by size, then by the rows of `all`.
 void set_rows(CurveRows& rows, TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
@@ -36,28 +23,52 @@ void set_rows(CurveRows& rows, TenantView view, Unit unit, std::span<const std::
   }
 }
 
+std::vector<Tally> bounds(const Workload& workload, std::span<const std::uint64_t> sizes,
+                          TenantView view, const Execution& execution) {
+  if (view == TenantView::none) return most_hits_in_bytes(workload, sizes, execution);
+  const std::size_t tenants = row_count(workload.objects, view);
+  std::vector<Tally> hits(sizes.size() * tenants);
+  for_each_tenant(workload, execution,
+                  [&](TenantId tenant, const Workload& own, const Execution& silent) {
+                    const std::vector<Tally> most = most_hits_in_bytes(own, sizes, silent);
+                    for (std::size_t size = 0; size < sizes.size(); ++size)
+                      hits[(size * tenants) + tenant] = most[size];
+                  });
+  return hits;
+}
+
 }  // namespace
 
 std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions& options,
                                     Bypass bypass, const Execution& execution) {
   CurveRows rows(workload.objects, options, bypass == Bypass::yes ? "opt" : "opt:bypass=no");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
-  if (!rows.amounts(Unit::bytes).empty()) throw Error("the optimum needs sizes in objects");
+  const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
+  if (!in_bytes.empty() && rows.passes().front() == TenantView::shared) {
+    throw UsageError(
+        "in bytes the optimum is only a bound, which has no part for each tenant of a shared "
+        "cache; give sizes in objects, or take each tenant alone with mrc --by-tenant");
+  }
   const std::size_t sizes_per_pass =
       std::max<std::uint64_t>(1, execution.memory / (1 + workload.accesses() / 4));
-  const std::size_t passes = (in_objects.size() + sizes_per_pass - 1) / sizes_per_pass;
+  const std::size_t passes =
+      (in_objects.size() + sizes_per_pass - 1) / sizes_per_pass + (in_bytes.empty() ? 0 : 1);
 
   execution.progress->begin("optimum", rows.passes().size() * passes * workload.accesses());
   for (const TenantView view : rows.passes()) {
-    const std::vector<Tally> all = requested(workload, view);
+    const std::vector<Tally> all = count_requests(workload, view);
     for (std::span<const std::uint64_t> rest = in_objects; !rest.empty();) {
       const auto sizes = rest.first(std::min(sizes_per_pass, rest.size()));
       set_rows(rows, view, Unit::objects, sizes, all,
                belady_hits(workload, sizes, view, bypass, execution));
       rest = rest.subspan(sizes.size());
     }
+    if (in_bytes.empty()) continue;
+    set_rows(rows, view, Unit::bytes, in_bytes, all, bounds(workload, in_bytes, view, execution));
   }
-  return rows.take();
+  std::vector<Outcome> outcomes = rows.take();
+  for (Outcome& outcome : outcomes) outcome.is_bound = outcome.size.unit == Unit::bytes;
+  return outcomes;
 }
 
 }  // namespace cachescope

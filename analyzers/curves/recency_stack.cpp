@@ -23,7 +23,7 @@ std::size_t slots_for(std::size_t objects, Unit unit) {
 
 RecencyStack::RecencyStack(Population population, StackMeasure measure)
     : population_(population),
-      largest_object_(measure.largest_object),
+      measure_(measure),
       slots_(slots_for(population.count, measure.unit)),
       slot_of_(population.count) {
   if (measure.unit == Unit::bytes) {
@@ -34,7 +34,7 @@ RecencyStack::RecencyStack(Population population, StackMeasure measure)
 }
 
 std::uint64_t RecencyStack::weight_of(std::size_t object) const {
-  return population_.size[object] <= largest_object_ ? population_.size[object] : 0;
+  return population_.size[object] <= measure_.largest_weighed ? population_.size[object] : 0;
 }
 
 void RecencyStack::preload(std::span<const ObjectId> objects) {
@@ -66,8 +66,8 @@ std::size_t RecencyStack::access_some(std::span<const ObjectId> objects, Distanc
     std::array<std::uint64_t, batch> weights;
     for (std::size_t at = 0; at < count; ++at) {
       const std::uint64_t size = sizes[objects[at]];
-      weights[at] = size <= largest_object_ ? size : 0;
-      from[at] = size <= largest_object_ ? from[at] : no_slot;
+      weights[at] = size <= measure_.largest_weighed ? size : 0;
+      from[at] = size <= measure_.largest_object ? from[at] : no_slot;
     }
     weighted_->move_to_front({from.data(), count}, weights.data(), distances);
   }

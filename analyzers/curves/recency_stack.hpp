@@ -20,6 +20,8 @@ struct StackMeasure {
   Unit unit = Unit::objects;
   /// In bytes, larger objects are never stored: they miss, and push nothing down.
   std::uint64_t largest_object = std::numeric_limits<std::uint64_t>::max();
+  /// Larger objects push nothing down, but have a distance all the same.
+  std::uint64_t largest_weighed = largest_object;
 };
 
 /// An LRU stack of unbounded depth (Mattson et al., 1970), in memory that follows its objects.
@@ -50,7 +52,7 @@ class RecencyStack {
   void rebuild_tree(std::size_t live);
 
   Population population_;
-  std::uint64_t largest_object_;
+  StackMeasure measure_;
   std::size_t slots_;
   std::size_t next_slot_ = 1;
   Buffer<simd::Slot> slot_of_;

@@ -40,17 +40,12 @@ class ReuseFinder {
     }
     reuses.resize(count);
     accesses_ = now;
-    if (run.is_warmup) warmup_ = now;
   }
-
-  Position accesses() const { return accesses_; }
-  Position warmup() const { return warmup_; }
 
  private:
   std::span<const std::uint64_t> sizes_;
   Buffer<Position> last_use_;
   Position accesses_ = 0;
-  Position warmup_ = 0;
 };
 
 }  // namespace cachescope

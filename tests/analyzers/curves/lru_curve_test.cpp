@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "analyzers/curves/lru_steps.hpp"
 #include "simd/target.hpp"
 #include "tests/analyzers/curves/models.hpp"
 #include "tests/testing/workloads.hpp"
@@ -12,7 +13,7 @@ namespace {
 constexpr auto objects = Unit::objects;
 constexpr auto bytes = Unit::bytes;
 
-class LruCurve : public ::testing::TestWithParam<Backend> {
+class LruCurve : public OnEveryBackend {
  protected:
   static Counts counts_at(const Workload& workload, CacheSize size) {
     return lru_curves(workload, {.sizes = {size}, .backend = GetParam()}).front().counts;
@@ -60,7 +61,7 @@ TEST_P(LruCurve, WarmupIsSimulatedAndNotCounted) {
   EXPECT_EQ(counts_at(workload, {objects, 3}), Counts{});
 }
 
-INSTANTIATE_TEST_SUITE_P(Backends, LruCurve, ::testing::Values(Backend::cpu));
+INSTANTIATE_TEST_SUITE_P(Backends, LruCurve, every_backend(), name_of_backend);
 
 TEST(CpuCurve, MatchesAListAcrossCompactionsOnEveryInstructionSet) {
   const Workload workload = random_workload({.length = 20'000, .distinct = 60, .largest_size = 50});
@@ -70,6 +71,36 @@ TEST(CpuCurve, MatchesAListAcrossCompactionsOnEveryInstructionSet) {
   for (const std::string& target : simd::available_targets()) {
     const simd::ScopedTarget scope(target);
     EXPECT_EQ(lru_curves(workload, options), expected) << target;
+  }
+}
+
+TEST(CpuCurve, IsExactAtEverySizeBelowTheLargestObjectToo) {
+  for (std::uint64_t seed = 0; seed < 18; ++seed) {
+    Workload workload = random_workload({.length = 150,
+                                         .distinct = 5 + seed,
+                                         .largest_size = 12,
+                                         .tenants = 2,
+                                         .with_flags = seed % 2 == 1,
+                                         .seed = seed});
+    std::vector<std::uint64_t> skewed;
+    skewed.reserve(workload.objects.count());
+    for (const std::uint64_t size : workload.objects.size)
+      skewed.push_back(size * size * size / 16);
+    workload.objects.size = Column(skewed);
+    const Unit unit = seed < 3 ? objects : bytes;
+    CurveOptions options{.tenants = static_cast<TenantView>(seed % 3), .backend = Backend::cpu};
+    for (std::uint64_t size = 1; size <= 160; ++size) options.sizes.push_back({unit, size});
+    const auto expected = model_curves(workload, options, "lru", model_lru);
+    EXPECT_EQ(lru_curves(workload, options), expected) << "seed " << seed;
+
+    const auto curves = lru_steps(workload, unit, options.tenants);
+    for (const Outcome& row : expected) {
+      if ((row.tenant == all_tenants) != (options.tenants == TenantView::none)) continue;
+      const StepCurve& curve = curves.at(row.tenant == all_tenants ? 0 : row.tenant);
+      ASSERT_EQ(curve.tenant, row.tenant);
+      ASSERT_EQ(curve.at(row.size.amount), row.counts)
+          << "seed " << seed << ", " << describe(row.size);
+    }
   }
 }
 

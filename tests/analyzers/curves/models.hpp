@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 #include <functional>
 #include <ostream>
@@ -19,6 +21,13 @@ inline void PrintTo(const Outcome& row, std::ostream* out) {
 }
 
 namespace testing {
+
+class OnEveryBackend : public ::testing::TestWithParam<Backend> {};
+
+inline auto every_backend() { return ::testing::Values(Backend::cpu); }
+inline std::string name_of_backend(const ::testing::TestParamInfo<Backend>& info) {
+  return std::to_string(static_cast<int>(info.param));
+}
 
 inline std::uint64_t size_at(const Workload& workload, Position at) {
   return workload.objects.has_sizes() ? workload.objects.size[workload.object[at]] : 0;

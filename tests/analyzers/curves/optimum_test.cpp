@@ -60,5 +60,61 @@ TEST(Optimum, KeepsPartOfALoop) {
   EXPECT_EQ(rows.front().counts, (Counts{6, 2}));
 }
 
+/// PFOO-L by sorting every reuse.
+Counts model_bound(const Workload& workload, TenantId tenant, std::uint64_t capacity) {
+  const std::vector<Position> accesses = accesses_of(workload, tenant);
+  const std::uint64_t warmup =
+      std::ranges::lower_bound(accesses, workload.warmup) - accesses.begin();
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> reuses;  // length and size
+  std::vector<std::uint64_t> last_use(workload.objects.count());
+  for (std::uint64_t now = 1; now <= accesses.size(); ++now) {
+    const Position at = accesses[now - 1];
+    const std::uint64_t start = std::exchange(last_use[workload.object[at]], now);
+    if (start == 0 || !workload.is_counted(at) || workload.is_stale(at)) continue;
+    if (size_at(workload, at) > capacity) continue;
+    reuses.emplace_back(now - std::max(start, warmup), size_at(workload, at));
+  }
+  Counts counts = model_counts(workload, tenant, {});
+  std::ranges::sort(reuses);
+  std::uint64_t budget = capacity * (accesses.size() - warmup);
+  for (const auto& [length, size] : reuses) {
+    const std::uint64_t part = std::min(size, budget / length);
+    counts.byte_hits += part;
+    budget -= part * length;
+  }
+  std::ranges::sort(reuses, {}, [](auto reuse) { return reuse.first * reuse.second; });
+  budget = capacity * (accesses.size() - warmup);
+  for (const auto& [length, size] : reuses) {
+    if (length * size > budget) break;
+    ++counts.hits;
+    budget -= length * size;
+  }
+  return counts;
+}
+
+TEST(Optimum, InBytesIsTheCheapestReusesAndBoundsLru) {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    const Workload workload = random_workload(
+        {.length = 900, .largest_size = 200, .tenants = 3, .with_flags = seed >= 2, .seed = seed});
+    const CurveOptions options{
+        .sizes = {{Unit::bytes, 2000}, {Unit::bytes, 1}, {Unit::bytes, 90}, {Unit::bytes, 400}},
+        .tenants = TenantView::alone};
+    const auto lru = model_curves(workload, options, "lru", model_lru);
+    const auto rows = optimum_curves(workload, options, Bypass::yes);
+    ASSERT_EQ(rows.size(), lru.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      const Counts counts = rows[row].counts;
+      const Counts sorted = model_bound(workload, rows[row].tenant, rows[row].size.amount);
+      EXPECT_TRUE(rows[row].is_bound);
+      EXPECT_EQ(counts.requests, sorted.requests);
+      // Pooling nearly equal prices may only loosen the bound, and barely.
+      EXPECT_LE(counts.hits - sorted.hits, 1U);
+      EXPECT_LE(counts.byte_hits - sorted.byte_hits, 1U);
+      EXPECT_GE(counts.hits, lru[row].counts.hits);
+      EXPECT_GE(counts.byte_hits, lru[row].counts.byte_hits);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace cachescope::testing

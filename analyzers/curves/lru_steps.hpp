@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "analyzers/curves/curve_options.hpp"
+#include "analyzers/outcome.hpp"
+#include "traces/workload.hpp"
+
+namespace cachescope {
+
+/// An LRU curve at every size from 1.
+struct StepCurve {
+  /// The counted hits from this size up to the next step's.
+  struct Step {
+    std::uint64_t size = 0;
+    std::uint64_t hits = 0;
+    std::uint64_t byte_hits = 0;
+  };
+
+  TenantId tenant = all_tenants;
+  std::uint64_t requests = 0;
+  std::uint64_t bytes = 0;
+  /// By size; nothing hits below the first. In bytes, hits can fall where a large object starts to
+  /// fit and pushes small ones out.
+  std::vector<Step> steps;
+
+  Counts at(std::uint64_t size) const;
+};
+
+/// The whole trace's curve for the view `none`, else each tenant's and no other. In objects this
+/// takes one pass, and in bytes one more for each octave of object sizes. Runs on the CPU.
+std::vector<StepCurve> lru_steps(const Workload& workload, Unit unit, TenantView view,
+                                 const Execution& execution = {});
+
+}  // namespace cachescope

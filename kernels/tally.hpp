@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+
+#include "support/random.hpp"
+
+// The cells of the histograms that every back end fills.
+namespace cachescope {
+
+/// What a tenant's row means: the tenant alone in a cache of its own, or its part in one cache.
+enum class TenantView { none, alone, shared };
+
+struct Tally {
+  std::uint64_t requests = 0;
+  std::uint64_t bytes = 0;
+
+  Tally& operator+=(const Tally& other) {
+    requests += other.requests;
+    bytes += other.bytes;
+    return *this;
+  }
+};
+
+/// Gaps between an object's accesses, and before its first and after its last.
+struct GapTally {
+  std::uint64_t gaps = 0;
+  /// The sizes of their objects.
+  std::uint64_t bytes = 0;
+  Uint128 length = 0;
+  Uint128 bytes_by_length = 0;
+
+  GapTally& operator+=(const GapTally& other) {
+    gaps += other.gaps;
+    bytes += other.bytes;
+    length += other.length;
+    bytes_by_length += other.bytes_by_length;
+    return *this;
+  }
+};
+
+}  // namespace cachescope
