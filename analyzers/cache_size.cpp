@@ -9,6 +9,7 @@
 
 #include "support/error.hpp"
 #include "support/quantity.hpp"
+#include "support/random.hpp"
 #include "support/text.hpp"
 
 namespace cachescope {
@@ -62,6 +63,12 @@ std::string describe(CacheSize size) {
 std::uint64_t footprint(const Objects& objects, Unit unit) {
   if (unit == Unit::objects) return objects.count();
   return std::reduce(objects.size.begin(), objects.size.end());
+}
+
+std::uint64_t entries_of(CacheSize size, std::uint64_t objects, std::uint64_t footprint_bytes) {
+  const std::uint64_t whole = size.unit == Unit::objects ? objects : footprint_bytes;
+  const Uint128 entries = size.amount >= whole ? objects : Uint128{size.amount} * objects / whole;
+  return std::max<std::uint64_t>(1, static_cast<std::uint64_t>(entries));
 }
 
 std::optional<SizeList::Bound> SizeList::parse_bound(std::string_view text) {

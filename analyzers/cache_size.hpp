@@ -30,6 +30,9 @@ void require_sizes(const Objects& objects, Unit unit);
 /// The cache that holds every object.
 std::uint64_t footprint(const Objects& objects, Unit unit);
 
+/// How many of a trace's objects a cache holds, from 1; in bytes, an estimate from their mean size.
+std::uint64_t entries_of(CacheSize size, std::uint64_t objects, std::uint64_t footprint_bytes);
+
 /// Cache sizes as the user gave them, which may be shares of a footprint not yet known.
 class SizeList {
  public:

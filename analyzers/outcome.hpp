@@ -47,6 +47,10 @@ struct Outcome {
   double error = 0;
   /// No cache can do better than these counts, and none need reach them.
   bool is_bound = false;
+  /// The share of objects that was simulated.
+  double sample_rate = 1;
+  /// Too little of it was sampled to estimate from: `error` spans all that is possible.
+  bool is_unreliable = false;
 
   bool operator==(const Outcome&) const = default;
 };

@@ -27,6 +27,12 @@ Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects) {
       return outcomes[row].is_bound ? Cell("lower bound on misses") : Cell();
     });
   }
+  if (std::ranges::any_of(outcomes, [](const Outcome& row) { return row.sample_rate < 1; })) {
+    add_column(table, "sample_rate", [&](std::size_t row) { return outcomes[row].sample_rate; });
+    add_column(table, "unreliable", [&](std::size_t row) {
+      return outcomes[row].is_unreliable ? Cell("too few sampled") : Cell();
+    });
+  }
   return table;
 }
 

@@ -11,8 +11,9 @@ namespace cachescope {
 /// `*` for the whole trace. A tenant whose own name is `*` is shown as `\*`.
 std::string tenant_label(const Objects& objects, TenantId tenant);
 
-/// One row per outcome, in the columns that mrc, sweep, tune and tenants begin with. A last column
-/// `bound` appears where any row is a bound.
+/// One row per outcome, in the columns that mrc, sweep, tune and tenants begin with. The column
+/// `bound` follows where any row is a bound, and `sample_rate` and `unreliable` where any is
+/// sampled.
 Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects);
 
 /// Appends a column that holds cell_of(row index).

@@ -7,6 +7,8 @@
   /* The main job */                 \
   /* Curves */                       \
   /* Simulation */                   \
+  COMMAND(sweep)                     \
+  COMMAND(policies)                  \
   /* Deployments */                  \
   /* Traces */                       \
   COMMAND(generate)                  \

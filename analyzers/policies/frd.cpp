@@ -1,0 +1,16 @@
+#include "analyzers/policies/frd.hpp"
+
+namespace cachescope {
+
+PolicyInfo frd_policy() {
+  return simulated<Frd>(
+      {.name = "frd",
+       .summary = "An LRU filter ahead of a main LRU that admits by reuse distance",
+       .paper = "Park and Park, MSST 2017",
+       .parameters = {{.name = "filter",
+                       .default_value = "10%",
+                       .help = "Share of the filter",
+                       .splits_cache = true}}});
+}
+
+}  // namespace cachescope

@@ -1,0 +1,25 @@
+#include "analyzers/structures/priority_cache.hpp"
+
+namespace cachescope {
+namespace {
+
+struct ByFrequency {
+  explicit ByFrequency(const CacheSetup& /*setup*/) {}
+
+  template <class Item>
+  static double price(Item /*item*/, std::uint64_t requests, double /*victim_priority*/) {
+    return static_cast<double>(requests);
+  }
+};
+
+template <class Item>
+using Lfu = PriorityCache<Item, ByFrequency>;
+
+}  // namespace
+
+PolicyInfo lfu_policy() {
+  return simulated<Lfu>(
+      {.name = "lfu", .summary = "Evicts the object with the fewest hits since it entered"});
+}
+
+}  // namespace cachescope

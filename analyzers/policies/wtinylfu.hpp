@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+
+#include "analyzers/simulation/simulator.hpp"
+#include "analyzers/structures/recency_queues.hpp"
+#include "simd/count_min_sketch.hpp"
+#include "support/quantity.hpp"
+
+namespace cachescope {
+
+/// An object with its key in the sketch, which spares a duel two look-ups.
+template <class Item>
+struct Fingerprinted : Item {
+  std::uint32_t fingerprint;
+};
+
+/// TinyLFU's verdict: the more frequent object stays, and on a tie the one already there.
+struct FrequencyJudge {
+  simd::CountMinSketch::View sketch;
+
+  void prefetch(std::uint32_t fingerprint) const { sketch.prefetch(fingerprint); }
+  bool admits(std::uint32_t candidate, std::uint32_t victim) const {
+    return sketch.estimate(candidate) > sketch.estimate(victim);
+  }
+};
+
+/// The lists of W-TinyLFU, as in Caffeine's simulator: an LRU window ahead of a segmented LRU. An
+/// object that leaves the window enters a full main part only by winning a duel with its victim.
+/// The sketch is the caller's, so that several windows can share one.
+///
+/// In bytes, a candidate must beat each victim that it displaces, in turn, and an object larger
+/// than the window is a candidate at once.
+template <class Item>
+class WindowedCache {
+ public:
+  using Entry = Fingerprinted<Item>;
+
+  WindowedCache(PlaceTable places, std::uint64_t capacity, double window_share,
+                double protected_share)
+      : main_limit_(share_of(capacity, 1 - window_share)),
+        window_limit_(capacity - main_limit_),
+        protected_limit_(share_of(main_limit_, protected_share)),
+        queues_(std::move(places)) {}
+
+  void prefetch(ObjectId object) const { queues_.prefetch(object); }
+  std::uint64_t occupancy() const { return queues_.weight(window) + main_weight(); }
+  std::uint64_t window_limit() const { return window_limit_; }
+  /// The window grows only at the cost of the protected segment.
+  std::uint64_t largest_window() const { return window_limit_ + protected_limit_; }
+
+  template <class Judge>
+  bool access(Entry entry, Judge& judge) {
+    const unsigned found = queues_.find(entry.id);
+    if (found != 0) {
+      queues_.move(found, found == window ? window : protect, entry);
+      demote_excess();
+      return true;
+    }
+    if (entry.size() > window_limit_) {
+      offer(entry, judge);
+      return false;
+    }
+    queues_.push(window, entry);
+    while (queues_.weight(window) > window_limit_) {
+      judge.prefetch(queues_.upcoming(window).fingerprint);
+      offer(queues_.pop(window), judge);
+    }
+    return false;
+  }
+
+  /// Moves objects between the parts. Evicts nothing, except in bytes what no longer fits.
+  void resize_window(std::uint64_t limit) {
+    limit = std::min(limit, largest_window());
+    protected_limit_ = largest_window() - limit;
+    main_limit_ = main_limit_ + window_limit_ - limit;
+    window_limit_ = limit;
+    demote_excess();
+    while (main_weight() > main_limit_) queues_.push(window, queues_.pop(victims()));
+    while (queues_.weight(window) > window_limit_)
+      queues_.push_oldest(probation, queues_.pop(window));
+    while (main_weight() > main_limit_) queues_.pop_and_forget(victims());
+  }
+
+ private:
+  enum : unsigned { window = 1, probation, protect };
+
+  std::uint64_t main_weight() const { return queues_.weight(probation) + queues_.weight(protect); }
+  unsigned victims() const { return queues_.empty(probation) ? protect : probation; }
+
+  void demote_excess() {
+    while (queues_.weight(protect) > protected_limit_) {
+      queues_.prefetch(queues_.upcoming(protect).id);
+      queues_.push(probation, queues_.pop(protect));
+    }
+  }
+
+  template <class Judge>
+  void offer(Entry candidate, Judge& judge) {
+    if (candidate.size() > main_limit_) return;
+    while (main_weight() + candidate.size() > main_limit_) {
+      const unsigned from = victims();
+      if (!judge.admits(candidate.fingerprint, queues_.oldest(from).fingerprint)) return;
+      judge.prefetch(queues_.upcoming(from).fingerprint);
+      queues_.pop_and_forget(from);
+    }
+    queues_.push(probation, candidate);
+  }
+
+  std::uint64_t main_limit_;
+  std::uint64_t window_limit_;
+  std::uint64_t protected_limit_;
+  RecencyQueues<Entry, 3> queues_;
+};
+
+/// The sketch's width: the full cache's objects rounded up to a power of two, then scaled, so that
+/// a miniature ages as the full cache does.
+std::uint64_t sketch_width(const CacheSetup& setup);
+
+PolicyInfo wtinylfu_policy();
+
+}  // namespace cachescope

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "analyzers/sampling/miniature.hpp"
+
+namespace cachescope {
+
+/// Scales one cache's counted hits on each of a miniature's objects up to the whole workload.
+/// Returns the whole trace's row and then, on request, each tenant's, with the policy and size left
+/// for the caller. `entries` is the number of objects that the full-size cache holds.
+///
+/// First and stale requests are known misses. Only the share of the others that miss is estimated,
+/// for each level of popularity, and applied to the workload's exact count of them.
+std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
+                                       std::span<const std::uint32_t> object_hits,
+                                       std::uint64_t entries, bool by_tenant);
+
+}  // namespace cachescope

@@ -1,0 +1,54 @@
+#include "analyzers/sampling/sampling.hpp"
+
+#include <fmt/core.h>
+
+#include "support/error.hpp"
+#include "support/quantity.hpp"
+
+namespace cachescope {
+namespace {
+
+/// The least that a miniature must have.
+struct Floor {
+  double entries;
+  double part_entries;
+  double objects;
+  double accesses;
+};
+
+constexpr Floor workable = {.entries = 100, .part_entries = 1, .objects = 100, .accesses = 100};
+constexpr Floor accurate = {
+    .entries = 1024, .part_entries = 8, .objects = 8192, .accesses = 100'000};
+constexpr double lowest_automatic_rate = 1.0 / 512;
+/// Above this, a miniature saves too little to give up exactness for.
+constexpr double highest_automatic_rate = 1.0 / 4;
+
+double doubled_to_reach(const Floor& floor, const Sampling::Scale& scale, double rate) {
+  const auto scaled = [&](std::uint64_t amount) { return static_cast<double>(amount) * rate; };
+  while (rate < 1 &&
+         (scaled(scale.entries) < floor.entries ||
+          scaled(scale.entries) * scale.smallest_part < floor.part_entries ||
+          scaled(scale.objects) < floor.objects || scaled(scale.accesses) < floor.accesses)) {
+    rate *= 2;
+  }
+  return rate < 1 ? rate : 1;
+}
+
+}  // namespace
+
+Sampling Sampling::parse(std::string_view text) {
+  if (text == "off") return off();
+  if (text == "auto") return automatic();
+  const auto rate = text.ends_with('%') ? try_percent(text) : try_number(text);
+  if (rate && *rate > 0 && *rate <= 1) return at_rate(*rate);
+  throw UsageError(
+      fmt::format("'{}' is not off, auto or a rate above 0 and up to 1, such as 1% or 0.01", text));
+}
+
+double Sampling::rate_for(const Scale& scale) const {
+  if (rate_ > 0) return doubled_to_reach(workable, scale, rate_);
+  const double rate = doubled_to_reach(accurate, scale, lowest_automatic_rate);
+  return rate <= highest_automatic_rate ? rate : 1;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "analyzers/outcome.hpp"
+#include "analyzers/simulation/parameter.hpp"
+#include "analyzers/simulation/simulation.hpp"
+
+namespace cachescope {
+
+struct Execution;
+struct Workload;
+class Configuration;
+
+/// Bytes of simulator state for one configuration, at most, for planning waves.
+struct StateCost {
+  std::uint64_t per_object = 4;
+  std::uint64_t per_resident = 64;
+};
+
+struct Setting {
+  std::string name;
+  std::string value;
+
+  bool operator==(const Setting&) const = default;
+};
+
+/// All that the rest of cachescope knows of a policy.
+struct PolicyInfo {
+  std::string name;
+  std::string summary;
+  std::string paper;
+  std::vector<Parameter> parameters;
+  /// Picks this entry among those of the same name, such as `tune=climber`. Empty for the plain
+  /// one.
+  Setting variant;
+  /// It knows the future, so it is a yardstick and never a recommendation.
+  bool is_offline = false;
+
+  /// Builds up to `most_members` configurations. Empty for a policy that only `solve` can run.
+  std::function<std::unique_ptr<Simulation>(const CacheSetup&,
+                                            std::span<const Configuration* const>)>
+      simulate;
+  StateCost cost;
+  std::size_t most_members = 1;
+  /// Configurations that agree on this numeric parameter gain the most from running together.
+  std::string grouped_by;
+  bool needs_fingerprints = false;
+  bool needs_tenants = false;
+
+  /// Where set, answers all sizes at once, and is preferred to unsampled simulation. Returns the
+  /// whole trace's row for each size, and on request each tenant's part in it.
+  std::function<std::vector<Outcome>(const Workload&, const Configuration&,
+                                     const std::vector<CacheSize>&, bool by_tenant,
+                                     const Execution&)>
+      solve;
+
+  /// `wtinylfu`, or `wtinylfu:tune=climber`.
+  std::string full_name() const;
+  const Parameter* find_parameter(std::string_view parameter_name) const;
+};
+
+/// A policy with a value for each parameter.
+class Configuration {
+ public:
+  /// `given` has been checked against the policy's parameters.
+  Configuration(std::shared_ptr<const PolicyInfo> policy, std::vector<Setting> given);
+
+  const PolicyInfo& policy() const { return *policy_; }
+  /// The policy and the parameters that were given, in the order given.
+  const std::string& name() const { return name_; }
+  bool is_given(std::string_view parameter) const;
+  /// As given, or else the default.
+  std::string_view text(std::string_view parameter) const;
+  /// Of a share, a count or a number.
+  double number(std::string_view parameter) const;
+  std::uint64_t count(std::string_view parameter) const {
+    return static_cast<std::uint64_t>(number(parameter));
+  }
+
+ private:
+  const Parameter& declared(std::string_view parameter) const;
+
+  std::shared_ptr<const PolicyInfo> policy_;
+  std::vector<Setting> given_;
+  std::string name_;
+};
+
+/// A set of policies, and the language that names their configurations.
+class PolicyRegistry {
+ public:
+  void add(PolicyInfo policy);
+  const std::vector<std::shared_ptr<const PolicyInfo>>& all() const { return policies_; }
+
+  /// Every configuration that specs such as `wtinylfu:window=1%,20%:increment=1..15` stand for,
+  /// each once. The last parameter varies fastest. Throws a UsageError for a bad spec.
+  std::vector<Configuration> expand(std::span<const std::string> specs) const;
+  std::vector<Configuration> expand(std::string_view spec) const;
+
+ private:
+  std::vector<std::shared_ptr<const PolicyInfo>> policies_;
+};
+
+}  // namespace cachescope

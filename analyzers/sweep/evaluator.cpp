@@ -1,0 +1,190 @@
+#include "analyzers/sweep/evaluator.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "analyzers/sampling/estimate.hpp"
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+using Indices = std::vector<std::size_t>;
+
+/// What one miniature serves: a rate and, in bytes, one size.
+using MiniatureKey = std::pair<double, std::optional<std::uint64_t>>;
+
+/// Candidates by the way they are evaluated.
+struct Plan {
+  std::map<const Configuration*, Indices> solved;
+  Indices unsampled;
+  std::map<MiniatureKey, Indices> sampled;
+};
+
+double smallest_part(const Configuration& configuration) {
+  double smallest = 1;
+  for (const Parameter& parameter : configuration.policy().parameters) {
+    if (!parameter.splits_cache) continue;
+    const double share = configuration.number(parameter.name);
+    if (share > 0 && share < 1) smallest = std::min({smallest, share, 1 - share});
+  }
+  return smallest;
+}
+
+/// All candidates of a size get the same rate, so that they are compared on the same sample.
+Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
+               const EvaluationOptions& options) {
+  std::map<CacheSize, double> smallest_parts;
+  for (const Candidate& candidate : candidates) {
+    double& smallest = smallest_parts.try_emplace(candidate.size, 1).first->second;
+    smallest = std::min(smallest, smallest_part(*candidate.configuration));
+  }
+  Plan plan;
+  for (std::size_t index = 0; index < candidates.size(); ++index) {
+    const auto& [configuration, size] = candidates[index];
+    const PolicyInfo& policy = configuration->policy();
+    const double rate = options.sampling.rate_for(
+        {whole.objects, whole.workload.accesses(),
+         entries_of(size, whole.objects, whole.footprint_bytes), smallest_parts[size]});
+    if (!policy.simulate || (policy.solve && rate == 1 && options.interval == 0)) {
+      plan.solved[configuration].push_back(index);
+    } else if (rate == 1) {
+      plan.unsampled.push_back(index);
+    } else {
+      const auto bytes = size.unit == Unit::bytes ? std::optional(size.amount) : std::nullopt;
+      plan.sampled[{rate, bytes}].push_back(index);
+    }
+  }
+  return plan;
+}
+
+/// Fills in the evaluations of one call.
+class Batch {
+ public:
+  Batch(const Subject& whole, std::span<const Candidate> candidates,
+        const EvaluationOptions& options, const Execution& execution)
+      : whole_(whole),
+        candidates_(candidates),
+        options_(options),
+        execution_(execution),
+        results_(candidates.size()) {}
+
+  void solve(const Configuration& configuration, const Indices& indices) {
+    std::multimap<CacheSize, std::size_t> index_of;
+    std::vector<CacheSize> sizes;
+    for (const std::size_t index : indices) {
+      if (!index_of.contains(candidates_[index].size)) sizes.push_back(candidates_[index].size);
+      index_of.emplace(candidates_[index].size, index);
+    }
+    for (const Outcome& outcome : configuration.policy().solve(
+             whole_.workload, configuration, sizes, options_.by_tenant, execution_)) {
+      for (auto [entry, end] = index_of.equal_range(outcome.size); entry != end; ++entry) {
+        record(entry->second, outcome);
+      }
+    }
+  }
+
+  void run_unsampled(const Indices& indices) {
+    run(whole_, indices, {.by_tenant = options_.by_tenant, .interval = options_.interval},
+        [&](std::size_t index, Tallies& tallies) {
+          record(index, {.counts = tallies.total});
+          for (TenantId tenant = 0; tenant < tallies.tenants.size(); ++tenant) {
+            record(index, {.tenant = tenant, .counts = tallies.tenants[tenant]});
+          }
+          results_[index].intervals = std::move(tallies.intervals);
+        });
+  }
+
+  void run_sampled(const Miniature& miniature, const Indices& indices) {
+    const Subject sample(miniature.workload(), whole_.workload.objects, miniature.selection().rate,
+                         miniature.true_size());
+    run(sample, indices, {.by_object = true}, [&](std::size_t index, Tallies& tallies) {
+      const std::uint64_t entries =
+          entries_of(candidates_[index].size, whole_.objects, whole_.footprint_bytes);
+      for (Outcome& outcome :
+           estimate_outcomes(miniature, tallies.object_hits, entries, options_.by_tenant)) {
+        record(index, std::move(outcome));
+      }
+    });
+  }
+
+  std::vector<Evaluation> take_results() { return std::move(results_); }
+
+ private:
+  void run(const Subject& subject, const Indices& indices, Breakdown breakdown,
+           const std::function<void(std::size_t, Tallies&)>& read) {
+    std::vector<Candidate> chosen;
+    chosen.reserve(indices.size());
+    for (const std::size_t index : indices) chosen.push_back(candidates_[index]);
+    simulate(subject, chosen, breakdown, execution_, [&](std::size_t place, Simulated simulated) {
+      read(indices[place], simulated.tallies);
+      results_[indices[place]].details = std::move(simulated.details);
+      results_[indices[place]].seconds = simulated.seconds;
+    });
+  }
+
+  void record(std::size_t index, Outcome outcome) {
+    outcome.policy = candidates_[index].configuration->name();
+    outcome.size = candidates_[index].size;
+    if (outcome.tenant == all_tenants) {
+      results_[index].whole = std::move(outcome);
+    } else {
+      results_[index].tenants.push_back(std::move(outcome));
+    }
+  }
+
+  const Subject& whole_;
+  std::span<const Candidate> candidates_;
+  const EvaluationOptions& options_;
+  const Execution& execution_;
+  std::vector<Evaluation> results_;
+};
+
+}  // namespace
+
+std::vector<Evaluation> Evaluator::evaluate(std::span<const Candidate> candidates,
+                                            const EvaluationOptions& options) {
+  const Plan plan = make_plan(whole_, candidates, options);
+  Batch batch(whole_, candidates, options, execution_);
+  for (const auto& [configuration, indices] : plan.solved) batch.solve(*configuration, indices);
+  if (!plan.sampled.empty() && !population_) {
+    population_ = std::make_shared<const Population>(workload(), execution_);
+  }
+
+  std::uint64_t steps = workload().accesses() * plan.unsampled.size();
+  for (const auto& [key, indices] : plan.sampled) {
+    steps += share_of(workload().accesses(), key.first) * indices.size();
+  }
+  execution_.progress->begin(options.stage, steps);
+  batch.run_unsampled(plan.unsampled);
+  for (const auto& [key, indices] : plan.sampled) {
+    batch.run_sampled(Miniature(*population_, key.first, key.second, execution_), indices);
+  }
+  return batch.take_results();
+}
+
+std::vector<Candidate> all_candidates(std::span<const Configuration> configurations,
+                                      std::span<const CacheSize> sizes) {
+  constexpr std::size_t most_candidates = 10'000'000;
+  if (configurations.size() * sizes.size() > most_candidates) {
+    throw UsageError("more than ten million combinations of policy and size; ask for fewer");
+  }
+  std::vector<Candidate> candidates;
+  for (const Configuration& configuration : configurations) {
+    for (const CacheSize size : sizes) candidates.push_back({&configuration, size});
+  }
+  return candidates;
+}
+
+std::vector<Outcome> outcomes_of(std::span<const Evaluation> evaluations) {
+  std::vector<Outcome> outcomes;
+  outcomes.reserve(evaluations.size());
+  for (const Evaluation& evaluation : evaluations) outcomes.push_back(evaluation.whole);
+  for (const Evaluation& evaluation : evaluations) {
+    outcomes.insert(outcomes.end(), evaluation.tenants.begin(), evaluation.tenants.end());
+  }
+  std::ranges::stable_sort(std::span(outcomes).subspan(evaluations.size()), {}, &Outcome::tenant);
+  return outcomes;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <any>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "analyzers/sampling/sampling.hpp"
+#include "analyzers/simulation/runner.hpp"
+
+namespace cachescope {
+
+class Population;
+
+struct EvaluationOptions {
+  Sampling sampling = Sampling::off();
+  bool by_tenant = false;
+  /// As `Breakdown::interval`. Filled only by unsampled simulation.
+  Position interval = 0;
+  /// What the progress bar says.
+  std::string_view stage = "Simulating";
+};
+
+/// What became of one candidate.
+struct Evaluation {
+  Outcome whole;
+  std::vector<Outcome> tenants;
+  std::vector<Counts> intervals;
+  /// As in `Simulated`.
+  std::any details;
+  double seconds = 0;
+};
+
+/// Finds each candidate's hits the cheapest way allowed: from a curve, a miniature or a full run.
+/// Keeps what it learns of the workload, so that later calls cost less.
+class Evaluator {
+ public:
+  /// The workload must outlive it.
+  Evaluator(const Workload& workload, const Execution& execution)
+      : whole_(workload), execution_(execution) {}
+
+  const Workload& workload() const { return whole_.workload; }
+  const Execution& execution() const { return execution_; }
+
+  /// In the candidates' order.
+  std::vector<Evaluation> evaluate(std::span<const Candidate> candidates,
+                                   const EvaluationOptions& options = {});
+
+ private:
+  Subject whole_;
+  Execution execution_;
+  std::shared_ptr<const Population> population_;
+};
+
+/// Every configuration at every size, the sizes varying fastest.
+std::vector<Candidate> all_candidates(std::span<const Configuration> configurations,
+                                      std::span<const CacheSize> sizes);
+
+/// The whole trace's rows in order, then each tenant's.
+std::vector<Outcome> outcomes_of(std::span<const Evaluation> evaluations);
+
+}  // namespace cachescope

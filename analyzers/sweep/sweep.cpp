@@ -1,0 +1,25 @@
+#include "analyzers/sweep/sweep.hpp"
+
+#include "analyzers/policies/registry.hpp"
+#include "analyzers/sweep/evaluator.hpp"
+
+namespace cachescope {
+
+std::vector<Configuration> configurations_of(const SweepOptions& options) {
+  if (!options.policies.empty()) return policies().expand(options.policies);
+  std::vector<Configuration> defaults;
+  for (const auto& policy : policies().all()) {
+    if (!policy->is_offline && policy->variant.name.empty()) defaults.push_back({policy, {}});
+  }
+  return defaults;
+}
+
+std::vector<Outcome> sweep(const Workload& workload, const SweepOptions& options,
+                           const Execution& execution) {
+  const std::vector<Configuration> configurations = configurations_of(options);
+  const auto candidates = all_candidates(configurations, options.sizes.resolve(workload.objects));
+  return outcomes_of(
+      Evaluator(workload, execution).evaluate(candidates, {options.sampling, options.by_tenant}));
+}
+
+}  // namespace cachescope

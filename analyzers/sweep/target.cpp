@@ -1,0 +1,93 @@
+#include <algorithm>
+
+#include "analyzers/sweep/evaluator.hpp"
+#include "analyzers/sweep/sweep.hpp"
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+/// Some policies store only objects that fit a small part of the cache, so the footprint itself
+/// need not hold everything.
+constexpr std::uint64_t roomy_footprints = 20;
+
+/// One configuration's search. `largest_miss` falls short of the target.
+struct Search {
+  const Configuration* configuration = nullptr;
+  std::uint64_t largest_miss = 0;
+  TargetedSize found;
+  std::vector<CacheSize> probes;
+
+  /// The probes rise, and lie below any size found so far.
+  void learn(std::span<const Evaluation> evaluations, double target) {
+    for (const Evaluation& evaluation : evaluations) {
+      const bool is_reached = evaluation.whole.counts.miss_ratio() <= target;
+      if (is_reached || !found.is_reached) found = {evaluation.whole, is_reached};
+      if (is_reached) return;
+      largest_miss = evaluation.whole.size.amount;
+    }
+  }
+
+  void plan_next_probes() {
+    const CacheSize reached = found.outcome.size;
+    const std::uint64_t gap = reached.amount - largest_miss;
+    if (!found.is_reached || (found.outcome.sample_rate < 1 && gap <= reached.amount / 100)) return;
+    // LRU's curve gives any number of sizes for the price of one.
+    const PolicyInfo& policy = configuration->policy();
+    const bool is_curve = policy.solve && !policy.is_offline && found.outcome.sample_rate == 1;
+    const std::uint64_t parts = std::min<std::uint64_t>(gap, is_curve ? 4096 : 2);
+    for (std::uint64_t part = 1; part < parts; ++part) {
+      probes.push_back({reached.unit, largest_miss + gap / parts * part});
+    }
+  }
+};
+
+std::vector<CacheSize> first_probes(const Objects& objects, const SizeList& sizes) {
+  std::vector<CacheSize> probes = sizes.resolve(objects, 6);
+  std::ranges::sort(probes);
+  if (probes.front().unit != probes.back().unit) {
+    throw UsageError("a search for a target needs sizes in one unit, objects or bytes");
+  }
+  if (sizes.empty()) {
+    probes.push_back({probes.back().unit,
+                      std::min(probes.back().amount, std::uint64_t{1} << 57) * roomy_footprints});
+  }
+  return probes;
+}
+
+}  // namespace
+
+std::vector<TargetedSize> smallest_sizes(const Workload& workload, const SweepOptions& options,
+                                         double target, const Execution& execution) {
+  const std::vector<Configuration> configurations = configurations_of(options);
+  const std::vector<CacheSize> grid = first_probes(workload.objects, options.sizes);
+  std::vector<Search> searches(configurations.size());
+  for (std::size_t index = 0; index < searches.size(); ++index) {
+    searches[index].configuration = &configurations[index];
+    searches[index].probes = grid;
+  }
+
+  Evaluator evaluator(workload, execution);
+  for (;;) {
+    std::vector<Candidate> candidates;
+    for (const Search& search : searches) {
+      for (const CacheSize size : search.probes) candidates.push_back({search.configuration, size});
+    }
+    if (candidates.empty()) break;
+    const auto evaluations = evaluator.evaluate(
+        candidates, {.sampling = options.sampling, .stage = "Searching for the size"});
+    std::span<const Evaluation> rest = evaluations;
+    for (Search& search : searches) {
+      search.learn(rest.first(search.probes.size()), target);
+      rest = rest.subspan(search.probes.size());
+      search.probes.clear();
+      if (options.sizes.empty()) search.plan_next_probes();
+    }
+  }
+  std::vector<TargetedSize> sizes;
+  sizes.reserve(searches.size());
+  for (const Search& search : searches) sizes.push_back(search.found);
+  return sizes;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,99 @@
+#include "analyzers/sweep/sweep.hpp"
+
+#include "analyzers/miss_penalty.hpp"
+#include "analyzers/simulation/policy.hpp"
+#include "host/command.hpp"
+#include "host/outcome_table.hpp"
+#include "host/sweep_options.hpp"
+#include "host/trace_input.hpp"
+
+namespace cachescope {
+namespace {
+
+class SweepCommand final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    options.texts(
+        "--policy", "SPEC",
+        "A policy and lists of its parameters, such as wtinylfu:window=1%,20%:increment=1..15; "
+        "may be repeated. `cachescope policies` lists them. Default: all, at their defaults",
+        sweep_.policies);
+    options.sizes(sweep_.sizes);
+    declare_sampling(options, sweep_.sampling);
+    options.flag("--by-tenant", "Add a row for each tenant's part in each cache", sweep_.by_tenant);
+    options.flag("--best",
+                 "Show only each size's best configuration, confirmed unsampled, and its ties",
+                 best_);
+    options.count("--confirm",
+                  "With --best: configurations per size to run again unsampled. Default: 8",
+                  pick_.confirm);
+    options.add("--tie", "SHARE", "With --best: miss ratios this close tie. Default: 0.1%",
+                [this](std::string_view value) { pick_.tie = parse_fraction(value); });
+    options.add("--target-miss-ratio", "SHARE",
+                "Find each policy's smallest cache that reaches this",
+                [this](std::string_view value) { target_ = parse_fraction(value); });
+    declare_miss_penalty(options, penalty_);
+    input_.declare(options);
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    configurations_of(sweep_);  // refuses a bad spec before the trace is read
+    if (target_ && (best_ || sweep_.by_tenant)) {
+      throw UsageError(
+          "--target-miss-ratio goes with neither --best nor --by-tenant; for "
+          "tenants' targets see `cachescope tenants --targets`");
+    }
+    const Execution& execution = invocation.execution;
+    const Workload workload = input_.load_workload(execution);
+    if (target_) {
+      const auto found = smallest_sizes(workload, sweep_, *target_, execution);
+      return marked_table(found, workload, "reached",
+                          [](const TargetedSize& row) { return row.is_reached ? "yes" : "no"; });
+    }
+    if (best_) {
+      const auto picks = sweep_and_pick(workload, sweep_, pick_, execution).picks;
+      return marked_table(picks, workload, "pick",
+                          [](const Pick& row) { return row.is_best ? "best" : "tie"; });
+    }
+    return {table_of(sweep(workload, sweep_, execution), workload)};
+  }
+
+ private:
+  Table table_of(const std::vector<Outcome>& outcomes, const Workload& workload) const {
+    Table table = outcome_table(outcomes, workload.objects);
+    if (const auto penalty = penalty_) {
+      add_column(table, "mean_cost_us",
+                 [&](std::size_t row) { return mean_miss_cost(outcomes[row].counts, *penalty); });
+    }
+    return table;
+  }
+
+  template <class Row, class Mark>
+  CommandResult marked_table(const std::vector<Row>& rows, const Workload& workload,
+                             const std::string& column, Mark mark) const {
+    std::vector<Outcome> outcomes;
+    outcomes.reserve(rows.size());
+    for (const Row& row : rows) outcomes.push_back(row.outcome);
+    Table table = table_of(outcomes, workload);
+    add_column(table, column, [&](std::size_t row) { return std::string(mark(rows[row])); });
+    return {std::move(table)};
+  }
+
+  TraceInput input_;
+  SweepOptions sweep_;
+  PickOptions pick_;
+  bool best_ = false;
+  std::optional<double> target_;
+  std::optional<Time> penalty_;
+};
+
+}  // namespace
+
+CommandInfo sweep_command() {
+  return {
+      "sweep", "Simulate any policies, parameters and sizes side by side",
+      "cachescope sweep trace.csv --policy s3fifo --policy wtinylfu:window=1%,20% --size 1%,10%",
+      make_command<SweepCommand>};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "support/buffer.hpp"
+
+namespace cachescope::simd {
+
+/// TinyLFU's count-min sketch: four counters per key that saturate at 15 and are all halved from
+/// time to time. A key's counters share a block, so that it costs one cache miss.
+///
+/// One sketch holds several *lanes*, which see the same keys and differ in their increment. A
+/// counter's lanes are adjacent bytes, and one vector operation raises them all.
+class CountMinSketch {
+ public:
+  static constexpr std::size_t most_lanes = 16;
+  static constexpr std::uint8_t largest_count = 15;
+  static constexpr unsigned rows = 4;
+  static constexpr unsigned row_counters = 16;
+
+  /// How a lane ages.
+  struct Lane {
+    std::uint8_t increment = 1;
+    /// Whether the tally grows on every request, or only on those that change a counter.
+    bool tallies_every_request = false;
+  };
+
+  /// The addresses of one lane's counters. Valid while the sketch lives, wherever it is moved.
+  class View {
+   public:
+    std::uint8_t estimate(std::uint32_t key) const {
+      const std::uint8_t* block = block_of(key);
+      const std::uint32_t columns = columns_of(key);
+      const auto counter = [&](unsigned row) { return block[offset_of(columns, row)]; };
+      return std::min(std::min(counter(0), counter(1)), std::min(counter(2), counter(3)));
+    }
+    void prefetch(std::uint32_t key) const {
+      const std::uint8_t* block = block_of(key);
+      __builtin_prefetch(block);
+      for (unsigned line = 1; line < std::min(rows, 1U << lane_shift_); ++line) {
+        __builtin_prefetch(block + (std::size_t{line} * 64));
+      }
+    }
+
+   private:
+    friend class CountMinSketch;
+
+    std::uint8_t* block_of(std::uint32_t key) const {
+      return counters_ + ((key * blocks_ >> 32) * rows * row_counters << lane_shift_);
+    }
+    static std::uint32_t columns_of(std::uint32_t key) { return key * 0x9e3779b1U >> 16; }
+    std::size_t offset_of(std::uint32_t columns, unsigned row) const {
+      return (row * row_counters + (columns >> 4 * row & 15)) << lane_shift_;
+    }
+
+    std::uint8_t* counters_ = nullptr;
+    std::uint64_t blocks_ = 0;
+    unsigned lane_shift_ = 0;
+  };
+
+  /// Has 16 × `width` counters per lane, and halves a lane when its tally reaches 10 × `width`.
+  CountMinSketch(std::uint64_t width, std::span<const Lane> lanes);
+  /// The plain sketch: one lane that counts by 1.
+  explicit CountMinSketch(std::uint64_t width) : CountMinSketch(width, std::array{Lane{}}) {}
+
+  /// `key` must be a uniform hash.
+  void add(std::uint32_t key) {
+    const std::uint32_t columns = View::columns_of(key);
+    const std::uint32_t changed =
+        kernels_.raise(first_.block_of(key), columns, first_.lane_shift_, increments_.data());
+    for (std::size_t index = 0; index < lanes_.size(); ++index) {
+      LaneState& lane = lanes_[index];
+      const bool has_changed = (changed >> index & 1) != 0;
+      lane.tally += has_changed | lane.rule.tallies_every_request ? lane.rule.increment : 0;
+      if (lane.tally >= period_ && has_changed) [[unlikely]]
+        halve(index);
+    }
+  }
+
+  View lane(std::size_t index = 0) const {
+    View view = first_;
+    view.counters_ += index;
+    return view;
+  }
+  void set_increment(std::size_t lane, std::uint8_t increment);
+  /// The tally at which a lane is halved.
+  std::uint64_t period() const { return static_cast<std::uint64_t>(period_); }
+  std::uint64_t counters_per_lane() const { return first_.blocks_ * rows * row_counters; }
+
+  /// The code for one instruction set.
+  struct Kernels {
+    /// Returns a bit for each lane that changed. `increments` has 16 bytes for each offset that a
+    /// counter can have within 16 aligned bytes.
+    std::uint32_t (*raise)(std::uint8_t* block, std::uint32_t columns, unsigned lane_shift,
+                           const std::uint8_t* increments);
+    /// Returns how many of the lane's counters were odd.
+    std::uint64_t (*halve)(std::span<std::uint8_t> counters, unsigned lane_shift, std::size_t lane);
+  };
+
+ private:
+  struct LaneState {
+    Lane rule;
+    std::int64_t tally = 0;
+  };
+
+  void halve(std::size_t lane);
+
+  Kernels kernels_;
+  View first_;
+  std::int64_t period_;
+  std::vector<LaneState> lanes_;
+  Buffer<std::uint8_t> increments_;
+  Buffer<std::uint8_t> counters_;
+};
+
+}  // namespace cachescope::simd
