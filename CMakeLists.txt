@@ -7,12 +7,14 @@ option(CACHESCOPE_WERROR "Treat warnings as errors" OFF)
 set(CACHESCOPE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/Toolchain.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
 # A folder may use only the folders above it; the linker enforces that.
 add_subdirectory(support)
 add_subdirectory(simd)
+add_subdirectory(kernels)
 add_subdirectory(traces)
 add_subdirectory(analyzers)
 add_subdirectory(host)

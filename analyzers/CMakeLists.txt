@@ -1,1 +1,1 @@
-cachescope_library(analyzers PUBLIC cachescope::traces cachescope::simd PRIVATE TBB::tbb)
+cachescope_library(analyzers PUBLIC cachescope::traces cachescope::simd cachescope::kernels PRIVATE TBB::tbb)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analyzers/curves/backend.hpp"
 #include "simd/target.hpp"
 
 namespace cachescope {
@@ -9,7 +10,8 @@ namespace cachescope {
 std::string_view version() { return CACHESCOPE_VERSION; }
 
 std::string describe_build() {
-  return fmt::format("cachescope {}\ninstruction set: {}\n", version(), simd::current_target());
+  return fmt::format("cachescope {}\nback ends: {}\ninstruction set: {}\n", version(),
+                     describe_backends(), simd::current_target());
 }
 
 }  // namespace cachescope

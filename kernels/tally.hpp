@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "support/random.hpp"
 
@@ -36,6 +37,14 @@ struct GapTally {
     bytes_by_length += other.bytes_by_length;
     return *this;
   }
+};
+
+struct GapHistogram {
+  /// In each row of the view, gaps by the first bound that they do not exceed, then the longer
+  /// ones.
+  std::vector<GapTally> gaps;
+  /// The last tick of each row.
+  std::vector<std::uint64_t> ticks;
 };
 
 }  // namespace cachescope

@@ -5,21 +5,10 @@
 #include <numeric>
 
 #include "analyzers/curves/gap_histogram.hpp"
-#include "support/error.hpp"
+#include "analyzers/curves/offload.hpp"
 
 namespace cachescope {
 namespace {
-
-/// The largest power of ten of microseconds, up to a second, in which all times differ.
-Time resolution_of(const Workload& workload) {
-  Time tick = one_second;
-  const auto times = workload.time.span().subspan(workload.warmup);
-  for (std::size_t at = 1; at < times.size() && tick > 1; ++at) {
-    if (times[at] == times[at - 1]) continue;
-    while ((times[at] - times[at - 1]) % tick != 0) tick /= 10;
-  }
-  return tick;
-}
 
 double mean(Uint128 sum, std::uint64_t count) {
   return static_cast<double>(static_cast<long double>(sum) / static_cast<long double>(count));
@@ -50,7 +39,7 @@ std::vector<Footprint> footprints_of(std::span<const GapTally> gaps,
 
 /// Fills the rows of a view at the windows that `columns` names, which all move by `tick`.
 void fill(const Workload& workload, const FootprintOptions& options, TenantView view, Time tick,
-          const std::vector<std::size_t>& columns, std::vector<Footprint>& rows,
+          const std::vector<std::size_t>& columns, std::vector<Footprint>& rows, Offload& offload,
           const Execution& execution) {
   const auto ticks_in = [&](std::size_t column) {
     return options.windows[column].length / static_cast<std::uint64_t>(std::max<Time>(tick, 1));
@@ -58,7 +47,11 @@ void fill(const Workload& workload, const FootprintOptions& options, TenantView 
   std::vector<std::uint64_t> bounds(columns.size());
   std::ranges::transform(columns, bounds.begin(), ticks_in);
   std::ranges::sort(bounds);
-  const GapHistogram histogram = gap_histogram(workload, {bounds, view, tick}, execution);
+  auto offloaded = offload.attempt([&](const kernels::Device& device, const auto& data, auto& run) {
+    return device.gap_histogram(data, {bounds, view}, tick, run);
+  });
+  const GapHistogram histogram =
+      offloaded ? *std::move(offloaded) : gap_histogram(workload, {bounds, view, tick}, execution);
   const std::size_t buckets = bounds.size() + 1;
   for (std::size_t row = 0; row < histogram.ticks.size(); ++row) {
     const std::vector<Footprint> found = footprints_of(
@@ -75,48 +68,6 @@ void fill(const Workload& workload, const FootprintOptions& options, TenantView 
 
 }  // namespace
 
-std::string describe(Window window) {
-  if (window.clock == Clock::time) return format_duration(static_cast<Time>(window.length));
-  return format_count(window.length) + (window.length == 1 ? " request" : " requests");
-}
-
-void check_windows(const Workload& workload, const std::vector<Window>& windows) {
-  for (const Window window : windows) {
-    if (window.length == 0) throw UsageError("a window must be longer than 0");
-    if (window.clock == Clock::time && workload.time.empty()) {
-      throw Error(
-          "the trace has no times: give the window in requests, such as --window 1000, or name a "
-          "time column, such as --format csv:time+key");
-    }
-  }
-}
-
-std::vector<Window> default_windows(const Workload& workload, Clock clock) {
-  check_windows(workload, {{clock}});
-  if (workload.warmup >= workload.accesses()) return {{clock}};
-  std::vector<Window> windows;
-  if (clock == Clock::requests) {
-    const Position whole = workload.accesses() - workload.warmup;
-    for (std::uint64_t decade = 1; decade < whole; decade *= 10) {
-      for (const std::uint64_t digit : {1, 2, 5}) {
-        if (digit * decade < whole) windows.push_back({clock, digit * decade});
-      }
-    }
-    windows.push_back({clock, whole});
-    return windows;
-  }
-  const Time tick = resolution_of(workload);
-  const Time whole = workload.time.span().back() - workload.time[workload.warmup] + tick;
-  for (const char* round : {"1ms", "10ms", "100ms", "1s", "3s", "10s", "30s", "1m", "2m", "5m",
-                            "15m", "30m",  "1h",    "3h", "6h", "12h", "1d",  "3d", "1w", "4w"}) {
-    const Time length = parse_duration(round);
-    if (length >= tick && length < whole)
-      windows.push_back({clock, static_cast<std::uint64_t>(length)});
-  }
-  windows.push_back({clock, static_cast<std::uint64_t>(whole)});
-  return windows;
-}
-
 std::vector<Footprint> mean_footprints(const Workload& workload, const FootprintOptions& options,
                                        const Execution& execution) {
   check_windows(workload, options.windows);
@@ -130,6 +81,7 @@ std::vector<Footprint> mean_footprints(const Workload& workload, const Footprint
   }
   if (workload.warmup >= workload.accesses()) return rows;
 
+  Offload offload(options.backend, workload, execution);
   std::map<Time, std::vector<std::size_t>> columns_by_tick;
   Time resolution = 0;
   for (std::size_t column = 0; column < options.windows.size(); ++column) {
@@ -141,9 +93,10 @@ std::vector<Footprint> mean_footprints(const Workload& workload, const Footprint
   execution.progress->begin("footprint",
                             columns_by_tick.size() * (tenants > 0 ? 2 : 1) * workload.accesses());
   for (const auto& [tick, columns] : columns_by_tick) {
-    fill(workload, options, TenantView::none, tick, columns, rows, execution);
+    fill(workload, options, TenantView::none, tick, columns, rows, offload, execution);
     if (tenants == 0) continue;
-    fill(workload, options, tick == 0 ? view : TenantView::shared, tick, columns, rows, execution);
+    fill(workload, options, tick == 0 ? view : TenantView::shared, tick, columns, rows, offload,
+         execution);
   }
   return rows;
 }

@@ -1,31 +1,13 @@
 #pragma once
 
-#include <compare>
-#include <cstdint>
-#include <string>
 #include <vector>
 
 #include "analyzers/curves/curve_options.hpp"
+#include "analyzers/curves/window.hpp"
 #include "analyzers/outcome.hpp"
 #include "traces/workload.hpp"
 
 namespace cachescope {
-
-enum class Clock { requests, time };
-
-struct Window {
-  Clock clock = Clock::requests;
-  /// Accesses, or microseconds. Above 0.
-  std::uint64_t length = 1;
-
-  auto operator<=>(const Window&) const = default;
-};
-
-/// `1,000 requests` or `5m`.
-std::string describe(Window window);
-
-/// Round lengths from the shortest window to the whole trace.
-std::vector<Window> default_windows(const Workload& workload, Clock clock);
 
 /// Windows cover the accesses after the warm-up, writes that fill the cache included. One that is
 /// longer than the trace covers it all.
@@ -53,8 +35,5 @@ struct Footprint {
 /// time move by the trace's own resolution, and need `Workload::time`.
 std::vector<Footprint> mean_footprints(const Workload& workload, const FootprintOptions& options,
                                        const Execution& execution = {});
-
-/// Throws if the windows cannot be laid over the workload.
-void check_windows(const Workload& workload, const std::vector<Window>& windows);
 
 }  // namespace cachescope

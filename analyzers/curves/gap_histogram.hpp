@@ -16,14 +16,6 @@ struct GapQuery {
   Time tick = 0;
 };
 
-struct GapHistogram {
-  /// In each row of the view, gaps by the first bound that they do not exceed, then the longer
-  /// ones.
-  std::vector<GapTally> gaps;
-  /// The last tick of each row.
-  std::vector<std::uint64_t> ticks;
-};
-
 /// Of the accesses after the warm-up, of which there must be some. A used object's first gap starts
 /// at tick 0, and its last ends one after the last tick. Advances the progress by the accesses.
 GapHistogram gap_histogram(const Workload& workload, const GapQuery& query,

@@ -5,6 +5,7 @@
 #include "analyzers/curves/buckets.hpp"
 #include "analyzers/curves/curve_rows.hpp"
 #include "analyzers/curves/distance_histogram.hpp"
+#include "analyzers/curves/offload.hpp"
 
 namespace cachescope {
 namespace {
@@ -41,6 +42,20 @@ std::vector<Pass> passes_in_bytes(std::span<const std::uint64_t> amounts, const 
   return passes;
 }
 
+std::vector<Tally> histogram_of(const Workload& workload, const Pass& pass, TenantView view,
+                                Offload& offload, const Execution& execution) {
+  if (pass.is_octave) return octave_histogram(workload, pass.amounts, view, execution);
+  const std::uint64_t largest_object = pass.amounts.front();
+  auto histogram =
+      offload.attempt([&](const kernels::Device& device, const auto& columns, auto& run) {
+        return device.distance_histogram(
+            columns, {{pass.amounts.begin(), pass.amounts.end()}, view},
+            pass.unit == Unit::bytes ? std::optional(largest_object) : std::nullopt, run);
+      });
+  if (histogram) return *std::move(histogram);
+  return distance_histogram(workload, {{pass.unit, largest_object}, pass.amounts, view}, execution);
+}
+
 }  // namespace
 
 std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& options,
@@ -48,17 +63,16 @@ std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& op
   CurveRows rows(workload.objects, options, "lru");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
-  std::vector<Pass> passes = passes_in_bytes(in_bytes, workload.objects, true);
+  Offload offload(options.backend, workload, execution);
+  std::vector<Pass> passes = passes_in_bytes(in_bytes, workload.objects, !offload);
   if (!in_objects.empty()) passes.push_back({Unit::objects, in_objects});
 
   execution.progress->begin("LRU curve",
                             rows.passes().size() * passes.size() * workload.accesses());
   for (const TenantView view : rows.passes()) {
     for (const Pass& pass : passes) {
-      const DistanceQuery query{{pass.unit, pass.amounts.front()}, pass.amounts, view};
       rows.set(view, pass.unit, pass.amounts,
-               pass.is_octave ? octave_histogram(workload, pass.amounts, view, execution)
-                              : distance_histogram(workload, query, execution));
+               histogram_of(workload, pass, view, offload, execution));
     }
   }
   return rows.take();

@@ -156,4 +156,17 @@ std::vector<StepCurve> lru_steps(const Workload& workload, Unit unit, TenantView
   return curves;
 }
 
+std::vector<Outcome> outcomes_of(const std::vector<StepCurve>& curves, Unit unit) {
+  std::vector<Outcome> rows;
+  for (const StepCurve& curve : curves) {
+    rows.push_back({curve.tenant, "lru", {unit, 1}, curve.at(1)});
+    for (const Step& step : curve.steps) {
+      if (step.size == 1) continue;
+      const Counts counts{curve.requests, step.hits, curve.bytes, step.byte_hits};
+      rows.push_back({curve.tenant, "lru", {unit, step.size}, counts});
+    }
+  }
+  return rows;
+}
+
 }  // namespace cachescope

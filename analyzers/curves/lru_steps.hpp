@@ -33,4 +33,7 @@ struct StepCurve {
 std::vector<StepCurve> lru_steps(const Workload& workload, Unit unit, TenantView view,
                                  const Execution& execution = {});
 
+/// A row at size 1 and at each further step of each curve.
+std::vector<Outcome> outcomes_of(const std::vector<StepCurve>& curves, Unit unit);
+
 }  // namespace cachescope

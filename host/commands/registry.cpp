@@ -6,6 +6,8 @@
 #define CACHESCOPE_COMMANDS(COMMAND) \
   /* The main job */                 \
   /* Curves */                       \
+  COMMAND(mrc)                       \
+  COMMAND(footprint)                 \
   /* Simulation */                   \
   COMMAND(sweep)                     \
   COMMAND(policies)                  \

@@ -22,11 +22,17 @@ inline void PrintTo(const Outcome& row, std::ostream* out) {
 
 namespace testing {
 
-class OnEveryBackend : public ::testing::TestWithParam<Backend> {};
+class OnEveryBackend : public ::testing::TestWithParam<Backend> {
+  void SetUp() override {
+    if (const auto obstacle = obstacle_to(GetParam())) GTEST_SKIP() << "needs a GPU: " << *obstacle;
+  }
+};
 
-inline auto every_backend() { return ::testing::Values(Backend::cpu); }
+inline auto every_backend() {
+  return ::testing::Values(Backend::cpu, Backend::thrust, Backend::cuda);
+}
 inline std::string name_of_backend(const ::testing::TestParamInfo<Backend>& info) {
-  return std::to_string(static_cast<int>(info.param));
+  return std::string(name_of(info.param));
 }
 
 inline std::uint64_t size_at(const Workload& workload, Position at) {

@@ -1,0 +1,13 @@
+cachescope_library(kernels PUBLIC cachescope::support PRIVATE TBB::tbb)
+set_source_files_properties(on_tbb.cpp PROPERTIES
+                            COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+# nvcc brings a Thrust of its own.
+target_include_directories(cachescope_kernels SYSTEM PRIVATE
+                           $<$<COMPILE_LANGUAGE:CXX>:${CACHESCOPE_THRUST_INCLUDE_DIR}>)
+
+if(CACHESCOPE_CUDA)
+  target_sources(cachescope_kernels PRIVATE on_cuda.cu)
+  set_source_files_properties(without_cuda.cpp PROPERTIES HEADER_FILE_ONLY ON)
+  set_source_files_properties(on_cuda.cu PROPERTIES COMPILE_OPTIONS --extended-lambda)
+  set_target_properties(cachescope_kernels PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden)
+endif()
