@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/tally.hpp"
+#include "kernels/cells.hpp"
 
 // The kernels are C++17, which every nvcc and CMake in use accept, so columns are plain pointers.
 namespace cachescope::kernels {
@@ -65,7 +65,7 @@ class Device {
   virtual ~Device() = default;
 
   /// In bytes if `largest_object` is given, and then without larger objects.
-  virtual std::optional<std::vector<Tally>> distance_histogram(
+  virtual std::optional<std::vector<Volume>> distance_histogram(
       const Columns& columns, const Binning& binning, std::optional<std::uint64_t> largest_object,
       Run& run) const = 0;
 

@@ -20,7 +20,7 @@ struct Counting {
 };
 
 inline void count_distances(Stream& stream, const Sequence seq, const std::uint64_t* distance,
-                            Counting counting, const Histogram<Tally> histogram) {
+                            Counting counting, const Histogram<Volume> histogram) {
   const Moves moves{seq.origin != nullptr ? 16U : 12U,
                     histogram.lookups() + (histogram.size != nullptr ? 2 : 1)};
   stream.for_each(seq.length, moves, [=] CACHESCOPE_KERNEL(Index at) {
@@ -30,7 +30,7 @@ inline void count_distances(Stream& stream, const Sequence seq, const std::uint6
         counting.flags != nullptr ? counting.flags[origin - counting.first] : 0;
     if ((flags & counting.uncounted_flag) != 0) return;
     const Index object = seq.object[at];
-    Tally& cell = histogram.cell(at, object, flags == 0 ? distance[at] : never_hits);
+    Volume& cell = histogram.cell(at, object, flags == 0 ? distance[at] : never_hits);
     add_atomically(cell.requests, 1);
     add_atomically(cell.bytes, histogram.size_of(object));
   });
@@ -38,9 +38,10 @@ inline void count_distances(Stream& stream, const Sequence seq, const std::uint6
 
 /// Each block follows the LRU stack that the one before it left, and so has its true distances.
 template <class Reuse>
-std::optional<std::vector<Tally>> distance_histogram(const Columns& columns, const Binning& binning,
-                                                     std::uint64_t largest_object, Run& run) {
-  const Needs needs{Histogram<Tally>::bytes(columns, binning),
+std::optional<std::vector<Volume>> distance_histogram(const Columns& columns,
+                                                      const Binning& binning,
+                                                      std::uint64_t largest_object, Run& run) {
+  const Needs needs{Histogram<Volume>::bytes(columns, binning),
                     Sequence::bytes_per_element + Nesting<Reuse>::bytes_per_element + 1,
                     columns.objects};
   const std::optional<Index> block = block_length(columns.accesses, needs, run);
@@ -49,7 +50,7 @@ std::optional<std::vector<Tally>> distance_histogram(const Columns& columns, con
       static_cast<Index>(std::min<std::uint64_t>(columns.accesses, *block + columns.objects));
 
   Stream stream(run.traffic);
-  const Histogram<Tally> histogram(stream, columns, binning);
+  const Histogram<Volume> histogram(stream, columns, binning);
   Sequence sequence(stream, capacity, binning.view == TenantView::alone);
   const Nesting<Reuse> nest(stream, capacity, *block);
   auto* flags = stream.array<std::uint8_t>(columns.flags != nullptr ? *block : 0);

@@ -50,9 +50,9 @@ inline void tick_apart(Stream& stream, const Sequence seq, const Index* tenant,
   });
 }
 
-CACHESCOPE_KERNEL inline void add_gap(const Histogram<GapTally>& histogram, Index thread,
+CACHESCOPE_KERNEL inline void add_gap(const Histogram<GapSums>& histogram, Index thread,
                                       Index object, std::uint64_t gap) {
-  GapTally& cell = histogram.cell(thread, object, gap);
+  GapSums& cell = histogram.cell(thread, object, gap);
   const std::uint64_t size = histogram.size_of(object);
   add_atomically(cell.gaps, 1);
   add_atomically(cell.bytes, size);
@@ -62,7 +62,7 @@ CACHESCOPE_KERNEL inline void add_gap(const Histogram<GapTally>& histogram, Inde
 
 /// The reuse time of an access is its tick less that of its previous use.
 inline void count_reuse_times(Stream& stream, const Sequence seq, const Clocks clocks,
-                              const Histogram<GapTally> histogram) {
+                              const Histogram<GapSums> histogram) {
   const Moves moves{20, 1 + histogram.lookups() + (histogram.size != nullptr ? 4 : 2)};
   stream.for_each(seq.length, moves, [=] CACHESCOPE_KERNEL(Index at) {
     const Index object = seq.object[at];
@@ -77,7 +77,7 @@ inline void count_reuse_times(Stream& stream, const Sequence seq, const Clocks c
 }
 
 inline void count_last_gaps(Stream& stream, Index objects, bool is_apart, const Clocks clocks,
-                            const Histogram<GapTally> histogram) {
+                            const Histogram<GapSums> histogram) {
   const Moves moves{20, histogram.size != nullptr ? 4U : 2U};
   stream.for_each(objects, moves, [=] CACHESCOPE_KERNEL(Index object) {
     if (clocks.last_use[object] == 0) return;
@@ -91,13 +91,13 @@ inline std::optional<GapHistogram> gap_histogram(const Columns& columns, const B
   const bool is_apart = binning.view == TenantView::alone;
   const std::size_t clock_count = is_apart ? columns.tenants : 1;
   const Needs needs{
-      Histogram<GapTally>::bytes(columns, binning) + (8 * columns.objects) + (16 * clock_count),
+      Histogram<GapSums>::bytes(columns, binning) + (8 * columns.objects) + (16 * clock_count),
       Sequence::bytes_per_element + 16};
   const std::optional<Index> block = block_length(columns.accesses - columns.warmup, needs, run);
   if (!block) return std::nullopt;
 
   Stream stream(run.traffic);
-  const Histogram<GapTally> histogram(stream, columns, binning);
+  const Histogram<GapSums> histogram(stream, columns, binning);
   Sequence sequence(stream, *block, is_apart);
   const Clocks clocks{
       stream.array<std::uint64_t>(*block), stream.array<std::uint64_t>(columns.objects),

@@ -8,10 +8,10 @@ namespace cachescope::kernels::CACHESCOPE_SYSTEM {
 /// The one source of both back ends: on_tbb.cpp and on_cuda.cu each compile it.
 class ThrustDevice final : public Device {
  public:
-  std::optional<std::vector<Tally>> distance_histogram(const Columns& columns,
-                                                       const Binning& binning,
-                                                       std::optional<std::uint64_t> largest_object,
-                                                       Run& run) const override {
+  std::optional<std::vector<Volume>> distance_histogram(const Columns& columns,
+                                                        const Binning& binning,
+                                                        std::optional<std::uint64_t> largest_object,
+                                                        Run& run) const override {
     return largest_object
                ? CACHESCOPE_SYSTEM::distance_histogram<WeighedReuse>(columns, binning,
                                                                      *largest_object, run)

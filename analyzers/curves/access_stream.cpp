@@ -28,19 +28,19 @@ void for_each_run(const Workload& workload, const Execution& execution,
   });
 }
 
-std::vector<Tally> count_requests(const Workload& workload, TenantView view) {
+std::vector<Volume> count_requests(const Workload& workload, TenantView view) {
   const Objects& objects = workload.objects;
-  std::vector<Tally> tallies(row_count(objects, view));
+  std::vector<Volume> cells(row_count(objects, view));
   if (view == TenantView::none && !objects.has_sizes() && workload.flags.empty()) {
     return {{workload.accesses() - std::min(workload.warmup, workload.accesses())}};
   }
   for (Position at = workload.warmup; at < workload.accesses(); ++at) {
     if (!workload.is_counted(at)) continue;
     const ObjectId object = workload.object[at];
-    tallies[view == TenantView::none ? 0 : objects.tenant[object]] +=
+    cells[view == TenantView::none ? 0 : objects.tenant[object]] +=
         {1, objects.has_sizes() ? objects.size[object] : 0};
   }
-  return tallies;
+  return cells;
 }
 
 void for_each_tenant(
@@ -68,12 +68,12 @@ void for_each_tenant(
                     [&](TenantId id) { return accesses[id].object.size(); });
   parallel_tasks(busiest.size(), [&](std::size_t rank) {
     const TenantId tenant = busiest[rank];
-    const Population population = streams.population(tenant);
+    const ObjectSet objects = streams.objects_of(tenant);
     const Workload own{.object = Column(std::move(accesses[tenant].object)),
                        .flags = Column(std::move(accesses[tenant].flags)),
                        .warmup = accesses[tenant].warmup,
-                       .objects = {.hash = Column(Buffer<std::uint64_t>(population.count)),
-                                   .size = Column(population.size, nullptr)}};
+                       .objects = {.hash = Column(Buffer<std::uint64_t>(objects.count)),
+                                   .size = Column(objects.size, nullptr)}};
     visit(tenant, own, silent);
     execution.progress->advance(own.accesses());
   });
@@ -104,7 +104,7 @@ TenantStreams::TenantStreams(const Workload& workload)
   }
 }
 
-Population TenantStreams::population(TenantId tenant) const {
+ObjectSet TenantStreams::objects_of(TenantId tenant) const {
   const std::size_t count = first_object_[tenant + 1] - first_object_[tenant];
   if (sizes_.empty()) return {count};
   return {count, {sizes_.data() + first_object_[tenant], count}};

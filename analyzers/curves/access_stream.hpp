@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analyzers/outcome.hpp"
-#include "kernels/tally.hpp"
+#include "kernels/cells.hpp"
 #include "traces/workload.hpp"
 
 namespace cachescope {
@@ -31,13 +31,13 @@ struct AccessRun {
 };
 
 /// The objects that one cache sees, with dense ids of their own.
-struct Population {
+struct ObjectSet {
   std::size_t count = 0;
   /// Empty for a trace without sizes.
   std::span<const std::uint64_t> size;
 };
 
-inline Population population_of(const Objects& objects) {
+inline ObjectSet object_set_of(const Objects& objects) {
   return {objects.count(), objects.size.span()};
 }
 
@@ -50,7 +50,7 @@ void for_each_run(const Workload& workload, const Execution& execution,
                   const std::function<void(const AccessRun&)>& visit);
 
 /// The counted requests, in the rows of the view.
-std::vector<Tally> count_requests(const Workload& workload, TenantView view);
+std::vector<Volume> count_requests(const Workload& workload, TenantView view);
 
 /// Gives each tenant's accesses, without times or hashes, to `visit` as a workload of their own, in
 /// parallel. Simpler to use than `TenantStreams`, at four bytes per access. The execution passed on
@@ -65,7 +65,7 @@ class TenantStreams {
   explicit TenantStreams(const Workload& workload);
 
   std::size_t tenants() const { return first_object_.size() - 1; }
-  Population population(TenantId tenant) const;
+  ObjectSet objects_of(TenantId tenant) const;
   /// Visits each tenant's accesses in order, by its own object ids; tenants run in parallel.
   /// Advances the progress by the number of accesses.
   void replay(const Execution& execution,

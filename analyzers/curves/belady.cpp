@@ -52,10 +52,10 @@ class OptimalCache {
 /// leaves them unchanged, so each size sees only the hits of a larger one.
 class Ladder {
  public:
-  Ladder(std::span<const std::uint64_t> sizes, Bypass bypass, Population population)
-      : finder_(population) {
+  Ladder(std::span<const std::uint64_t> sizes, Bypass bypass, ObjectSet objects)
+      : finder_(objects) {
     caches_.reserve(sizes.size());
-    for (const std::uint64_t size : sizes) caches_.emplace_back(size, bypass, population.count);
+    for (const std::uint64_t size : sizes) caches_.emplace_back(size, bypass, objects.count);
   }
 
   ReuseFinder& finder() { return finder_; }
@@ -77,24 +77,25 @@ class Ladder {
   std::vector<OptimalCache> caches_;
 };
 
-Tally tally_of(std::span<const Reuse> hits) {
-  Tally tally{.requests = hits.size()};
-  for (const Reuse& hit : hits) tally.bytes += hit.size;
-  return tally;
+Volume volume_of(std::span<const Reuse> hits) {
+  Volume cell{.requests = hits.size()};
+  for (const Reuse& hit : hits) cell.bytes += hit.size;
+  return cell;
 }
 
 /// Hits by size, then by tenant if `tenants` is not empty.
-std::vector<Tally> hits_in_one_cache(const Workload& workload, std::span<const std::uint64_t> sizes,
-                                     std::span<const TenantId> tenants, Bypass bypass,
-                                     const Execution& execution) {
+std::vector<Volume> hits_in_one_cache(const Workload& workload,
+                                      std::span<const std::uint64_t> sizes,
+                                      std::span<const TenantId> tenants, Bypass bypass,
+                                      const Execution& execution) {
   const std::size_t rows = tenants.empty() ? 1 : workload.objects.tenant_names.size();
-  std::vector<Tally> hits(sizes.size() * rows);
-  Ladder ladder(sizes, bypass, population_of(workload.objects));
+  std::vector<Volume> hits(sizes.size() * rows);
+  Ladder ladder(sizes, bypass, object_set_of(workload.objects));
   std::vector<std::vector<Reuse>> scratch(std::min(thread_count(), sizes.size()));
   std::vector<Reuse> reuses;
   const auto take = [&](std::size_t size, std::span<const Reuse> found) {
     if (tenants.empty()) {
-      hits[size] += tally_of(found);
+      hits[size] += volume_of(found);
       return;
     }
     for (const Reuse& hit : found) hits[(size * rows) + tenants[hit.object]] += {1, hit.size};
@@ -108,21 +109,21 @@ std::vector<Tally> hits_in_one_cache(const Workload& workload, std::span<const s
   return hits;
 }
 
-std::vector<Tally> hits_in_own_caches(const Workload& workload,
-                                      std::span<const std::uint64_t> sizes, Bypass bypass,
-                                      const Execution& execution) {
+std::vector<Volume> hits_in_own_caches(const Workload& workload,
+                                       std::span<const std::uint64_t> sizes, Bypass bypass,
+                                       const Execution& execution) {
   const TenantStreams streams(workload);
-  std::vector<Tally> hits(sizes.size() * streams.tenants());
+  std::vector<Volume> hits(sizes.size() * streams.tenants());
   std::vector<Ladder> ladders;
   ladders.reserve(streams.tenants());
   for (TenantId tenant = 0; tenant < streams.tenants(); ++tenant) {
-    ladders.emplace_back(sizes, bypass, streams.population(tenant));
+    ladders.emplace_back(sizes, bypass, streams.objects_of(tenant));
   }
   streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
     std::vector<Reuse> reuses;
     ladders[tenant].finder().find(run, reuses);
     ladders[tenant].descend(reuses, 0, 1, reuses, [&](std::size_t size, auto found) {
-      hits[(size * streams.tenants()) + tenant] += tally_of(found);
+      hits[(size * streams.tenants()) + tenant] += volume_of(found);
     });
   });
   return hits;
@@ -130,8 +131,8 @@ std::vector<Tally> hits_in_own_caches(const Workload& workload,
 
 }  // namespace
 
-std::vector<Tally> belady_hits(const Workload& workload, std::span<const std::uint64_t> sizes,
-                               TenantView view, Bypass bypass, const Execution& execution) {
+std::vector<Volume> belady_hits(const Workload& workload, std::span<const std::uint64_t> sizes,
+                                TenantView view, Bypass bypass, const Execution& execution) {
   if (view == TenantView::alone) return hits_in_own_caches(workload, sizes, bypass, execution);
   return hits_in_one_cache(workload, sizes, rows_of_objects(workload.objects, view), bypass,
                            execution);

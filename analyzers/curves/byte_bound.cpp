@@ -92,13 +92,13 @@ class Knapsack {
 
 }  // namespace
 
-std::vector<Tally> most_hits_in_bytes(const Workload& workload,
-                                      std::span<const std::uint64_t> sizes,
-                                      const Execution& execution) {
+std::vector<Volume> most_hits_in_bytes(const Workload& workload,
+                                       std::span<const std::uint64_t> sizes,
+                                       const Execution& execution) {
   const Position warmup = std::min(workload.warmup, workload.accesses());
   Knapsack hits;
   Knapsack byte_hits;
-  ReuseFinder finder(population_of(workload.objects));
+  ReuseFinder finder(object_set_of(workload.objects));
   std::vector<Reuse> reuses;
   for_each_run(workload, execution, [&](const AccessRun& run) {
     finder.find(run, reuses);
@@ -118,7 +118,7 @@ std::vector<Tally> most_hits_in_bytes(const Workload& workload,
   });
   hits.close();
   byte_hits.close();
-  std::vector<Tally> most(sizes.size());
+  std::vector<Volume> most(sizes.size());
   for (std::uint32_t size = 0; size < sizes.size(); ++size) {
     const Uint128 budget = Uint128{sizes[size]} * (workload.accesses() - warmup);
     most[size] = {hits.most_gain(budget, size), byte_hits.most_gain(budget, size)};

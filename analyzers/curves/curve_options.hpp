@@ -4,7 +4,7 @@
 
 #include "analyzers/cache_size.hpp"
 #include "analyzers/curves/backend.hpp"
-#include "kernels/tally.hpp"
+#include "kernels/cells.hpp"
 
 namespace cachescope {
 

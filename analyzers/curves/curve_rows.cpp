@@ -45,16 +45,16 @@ void CurveRows::set(TenantId tenant, Unit unit, std::span<const std::uint64_t> a
 }
 
 void CurveRows::set(TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
-                    std::span<const Tally> histogram) {
+                    std::span<const Volume> histogram) {
   const std::size_t buckets = amounts.size() + 1;
   std::vector<Counts> counts(amounts.size());
   for (std::size_t row = 0; row * buckets < histogram.size(); ++row) {
-    const auto tallies = histogram.subspan(row * buckets, buckets);
-    Tally all;
-    for (const Tally& tally : tallies) all += tally;
-    Tally hit;
+    const auto cells = histogram.subspan(row * buckets, buckets);
+    Volume all;
+    for (const Volume& cell : cells) all += cell;
+    Volume hit;
     for (std::size_t index = 0; index < amounts.size(); ++index) {
-      hit += tallies[index];
+      hit += cells[index];
       counts[index] = {all.requests, hit.requests, all.bytes, hit.bytes};
     }
     set(view == TenantView::none ? all_tenants : static_cast<TenantId>(row), unit, amounts, counts);

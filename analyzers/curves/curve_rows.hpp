@@ -27,7 +27,7 @@ class CurveRows {
   /// The same from a histogram of requests by the first of `amounts` at which they hit, with a last
   /// bucket for none. It has one row for the view `none`, else one per tenant.
   void set(TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
-           std::span<const Tally> histogram);
+           std::span<const Volume> histogram);
   std::vector<Outcome> take();
 
  private:

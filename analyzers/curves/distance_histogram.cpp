@@ -14,7 +14,7 @@ struct Counter {
   const Buckets& buckets;
   std::span<const std::uint64_t> sizes;
   std::span<const TenantId> tenants;
-  Tally* histogram;
+  Volume* histogram;
 
   void operator()(const AccessRun& run, std::span<const Distance> distances) const {
     if (run.is_warmup) return;
@@ -25,19 +25,19 @@ struct Counter {
     for (std::size_t at = 0; at < run.size(); ++at) {
       const ObjectId object = run.object[at];
       const std::size_t row = tenants.empty() ? 0 : tenants[object] * buckets.count();
-      Tally& tally = histogram[row + buckets.of(run.can_hit(at) ? distances[at] : never_hits)];
+      Volume& cell = histogram[row + buckets.of(run.can_hit(at) ? distances[at] : never_hits)];
       const std::uint64_t counted = run.is_counted(at) ? 1 : 0;
-      tally.requests += counted;
-      if (!sizes.empty()) tally.bytes += counted * sizes[object];
+      cell.requests += counted;
+      if (!sizes.empty()) cell.bytes += counted * sizes[object];
     }
   }
 
   template <bool HasSizes>
   void add_plain(const AccessRun& run, std::span<const Distance> distances) const {
     for (std::size_t at = 0; at < distances.size(); ++at) {
-      Tally& tally = histogram[buckets.of(distances[at])];
-      ++tally.requests;
-      if constexpr (HasSizes) tally.bytes += sizes[run.object[at]];
+      Volume& cell = histogram[buckets.of(distances[at])];
+      ++cell.requests;
+      if constexpr (HasSizes) cell.bytes += sizes[run.object[at]];
     }
   }
 };
@@ -81,7 +81,7 @@ std::size_t stretch_count(const Workload& workload, Position counted, std::size_
                           Unit unit, const Execution& execution) {
   const std::size_t objects = workload.objects.count();
   const std::size_t bytes_each =
-      (objects * (unit == Unit::bytes ? 40 : 16)) + (histogram_cells * sizeof(Tally));
+      (objects * (unit == Unit::bytes ? 40 : 16)) + (histogram_cells * sizeof(Volume));
   const std::size_t shortest =
       execution.block_requests > 0 ? execution.block_requests : std::max(objects / 2, 1UL << 16);
   return std::max<std::size_t>(
@@ -90,8 +90,8 @@ std::size_t stretch_count(const Workload& workload, Position counted, std::size_
 
 /// Threads take a stretch of time each. The stack at the start of a stretch is the objects before
 /// it by recency, which a backward scan finds many times faster than their distances.
-std::vector<Tally> in_one_cache(const Workload& workload, const DistanceQuery& query,
-                                const Buckets& buckets, const Execution& execution) {
+std::vector<Volume> in_one_cache(const Workload& workload, const DistanceQuery& query,
+                                 const Buckets& buckets, const Execution& execution) {
   const Objects& objects = workload.objects;
   const bool by_tenant = query.view == TenantView::shared;
   const std::size_t cells = buckets.count() * (by_tenant ? objects.tenant_names.size() : 1);
@@ -114,9 +114,9 @@ std::vector<Tally> in_one_cache(const Workload& workload, const DistanceQuery& q
   });
   execution.progress->advance(warmup);
 
-  std::vector<std::vector<Tally>> histograms(stretches);
+  std::vector<std::vector<Volume>> histograms(stretches);
   parallel_tasks(stretches, [&](std::size_t stretch) {
-    RecencyStack stack(population_of(objects), query.measure);
+    RecencyStack stack(object_set_of(objects), query.measure);
     stack.preload(merged(std::span(tops).first(stretch + 1), objects.count()).list());
     histograms[stretch].resize(cells);
     const Counter counter{buckets, objects.size.span(),
@@ -135,47 +135,48 @@ std::vector<Tally> in_one_cache(const Workload& workload, const DistanceQuery& q
   return std::move(histograms[0]);
 }
 
-std::vector<Tally> in_own_caches(const Workload& workload, const DistanceQuery& query,
-                                 const Buckets& buckets, const Execution& execution) {
+std::vector<Volume> in_own_caches(const Workload& workload, const DistanceQuery& query,
+                                  const Buckets& buckets, const Execution& execution) {
   const TenantStreams streams(workload);
   std::vector<RecencyStack> stacks;
   stacks.reserve(streams.tenants());
   for (TenantId tenant = 0; tenant < streams.tenants(); ++tenant) {
-    stacks.emplace_back(streams.population(tenant), query.measure);
+    stacks.emplace_back(streams.objects_of(tenant), query.measure);
   }
-  std::vector<Tally> histogram(streams.tenants() * buckets.count());
+  std::vector<Volume> histogram(streams.tenants() * buckets.count());
   streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
     stacks[tenant].access(
         run,
         Counter{
-            buckets, streams.population(tenant).size, {}, &histogram[tenant * buckets.count()]});
+            buckets, streams.objects_of(tenant).size, {}, &histogram[tenant * buckets.count()]});
   });
   return histogram;
 }
 
 }  // namespace
 
-std::vector<Tally> distance_histogram(const Workload& workload, const DistanceQuery& query,
-                                      const Execution& execution) {
+std::vector<Volume> distance_histogram(const Workload& workload, const DistanceQuery& query,
+                                       const Execution& execution) {
   const Buckets buckets(query.bounds);
   return query.view == TenantView::alone ? in_own_caches(workload, query, buckets, execution)
                                          : in_one_cache(workload, query, buckets, execution);
 }
 
-std::vector<Tally> octave_histogram(const Workload& workload, std::span<const std::uint64_t> bounds,
-                                    TenantView view, const Execution& execution) {
+std::vector<Volume> octave_histogram(const Workload& workload,
+                                     std::span<const std::uint64_t> bounds, TenantView view,
+                                     const Execution& execution) {
   const Buckets buckets(bounds);
-  const std::vector<Tally> requested = count_requests(workload, view);
-  std::vector<Tally> histogram(requested.size() * buckets.count());
+  const std::vector<Volume> requested = count_requests(workload, view);
+  std::vector<Volume> histogram(requested.size() * buckets.count());
   for (std::size_t row = 0; row < requested.size(); ++row) {
     histogram[((row + 1) * buckets.count()) - 1] = requested[row];
   }
-  const auto add = [&](const Workload& own, std::span<const TenantId> rows, Tally* first_row,
+  const auto add = [&](const Workload& own, std::span<const TenantId> rows, Volume* first_row,
                        const Execution& own_execution) {
-    OctaveStack stack(population_of(own.objects), bounds.front(), bounds.back() + 1);
+    OctaveStack stack(object_set_of(own.objects), bounds.front(), bounds.back() + 1);
     for_each_run(own, own_execution, [&](const AccessRun& run) {
       stack.access(run, [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
-        Tally* row = first_row + (rows.empty() ? 0 : rows[object] * buckets.count());
+        Volume* row = first_row + (rows.empty() ? 0 : rows[object] * buckets.count());
         const std::uint64_t size = own.objects.size[object];
         row[buckets.of(from)] += {1, size};
         // Sums wrap around, so a hit that is lost again is taken off.

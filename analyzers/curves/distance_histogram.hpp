@@ -19,11 +19,12 @@ struct DistanceQuery {
 
 /// Counted requests by the first bound at which they hit, and last those that hit at none. One such
 /// row for the view `none`, else one per tenant. Advances the progress by the number of accesses.
-std::vector<Tally> distance_histogram(const Workload& workload, const DistanceQuery& query,
-                                      const Execution& execution);
+std::vector<Volume> distance_histogram(const Workload& workload, const DistanceQuery& query,
+                                       const Execution& execution);
 
 /// The same for byte sizes of which the last is at most twice the first, whatever fits in each.
-std::vector<Tally> octave_histogram(const Workload& workload, std::span<const std::uint64_t> bounds,
-                                    TenantView view, const Execution& execution);
+std::vector<Volume> octave_histogram(const Workload& workload,
+                                     std::span<const std::uint64_t> bounds, TenantView view,
+                                     const Execution& execution);
 
 }  // namespace cachescope

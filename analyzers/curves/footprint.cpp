@@ -17,14 +17,14 @@ double mean(Uint128 sum, std::uint64_t count) {
 /// One row of a histogram. A gap that is longer than a window keeps its object out of that window
 /// in (gap − window) places. The gaps of an object add up to ticks + 1, which tells how many there
 /// are.
-std::vector<Footprint> footprints_of(std::span<const GapTally> gaps,
+std::vector<Footprint> footprints_of(std::span<const GapSums> gaps,
                                      std::span<const std::uint64_t> windows, std::uint64_t ticks) {
-  GapTally all;
-  for (const GapTally& tally : gaps) all += tally;
+  GapSums all;
+  for (const GapSums& cell : gaps) all += cell;
   const Uint128 objects = all.length / (ticks + 1);
   const Uint128 bytes = all.bytes_by_length / (ticks + 1);
   std::vector<Footprint> footprints(windows.size());
-  GapTally longer;
+  GapSums longer;
   for (std::size_t index = windows.size(); index-- > 0;) {
     longer += gaps[index + 1];
     const Uint128 window = std::min(windows[index], ticks);

@@ -11,13 +11,13 @@ namespace {
 /// The gaps of one stream of accesses. `rows` is empty where they all go to the first row.
 class GapCounter {
  public:
-  GapCounter(Population population, std::span<const TenantId> rows, const Buckets& buckets,
-             GapTally* histogram)
-      : sizes_(population.size),
+  GapCounter(ObjectSet objects, std::span<const TenantId> rows, const Buckets& buckets,
+             GapSums* histogram)
+      : sizes_(objects.size),
         rows_(rows),
         buckets_(&buckets),
         histogram_(histogram),
-        last_use_(population.count) {}
+        last_use_(objects.count) {}
 
   /// tick_of(index in the run, last tick) is when an access happens.
   template <class TickOf>
@@ -54,7 +54,7 @@ class GapCounter {
   std::span<const std::uint64_t> sizes_;
   std::span<const TenantId> rows_;
   const Buckets* buckets_;
-  GapTally* histogram_;
+  GapSums* histogram_;
   Buffer<std::uint64_t> last_use_;
   std::uint64_t now_ = 0;
 };
@@ -68,14 +68,14 @@ GapHistogram gap_histogram(const Workload& workload, const GapQuery& query,
   const Objects& objects = workload.objects;
   const Buckets buckets(query.bounds);
   const std::size_t rows = row_count(objects, query.view);
-  GapHistogram result{.gaps = std::vector<GapTally>(rows * buckets.count())};
+  GapHistogram result{.gaps = std::vector<GapSums>(rows * buckets.count())};
 
   if (query.view == TenantView::alone) {
     const TenantStreams streams(workload);
     std::vector<GapCounter> counters;
     counters.reserve(rows);
     for (TenantId tenant = 0; tenant < rows; ++tenant) {
-      counters.emplace_back(streams.population(tenant), std::span<const TenantId>(), buckets,
+      counters.emplace_back(streams.objects_of(tenant), std::span<const TenantId>(), buckets,
                             &result.gaps[tenant * buckets.count()]);
     }
     streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
@@ -86,7 +86,7 @@ GapHistogram gap_histogram(const Workload& workload, const GapQuery& query,
     return result;
   }
 
-  GapCounter counter(population_of(objects), rows_of_objects(objects, query.view), buckets,
+  GapCounter counter(object_set_of(objects), rows_of_objects(objects, query.view), buckets,
                      result.gaps.data());
   for_each_run(workload, execution, [&](const AccessRun& run) {
     if (query.tick == 0) return counter.access(run, next_tick);

@@ -42,8 +42,8 @@ std::vector<Pass> passes_in_bytes(std::span<const std::uint64_t> amounts, const 
   return passes;
 }
 
-std::vector<Tally> histogram_of(const Workload& workload, const Pass& pass, TenantView view,
-                                Offload& offload, const Execution& execution) {
+std::vector<Volume> histogram_of(const Workload& workload, const Pass& pass, TenantView view,
+                                 Offload& offload, const Execution& execution) {
   if (pass.is_octave) return octave_histogram(workload, pass.amounts, view, execution);
   const std::uint64_t largest_object = pass.amounts.front();
   auto histogram =

@@ -86,19 +86,19 @@ std::vector<std::uint64_t> pass_starts(const Objects& objects, Unit unit) {
 void add_pass(const Workload& workload, Unit unit, std::uint64_t low, std::uint64_t high,
               std::span<const TenantId> rows, std::span<Changes> changes,
               const Execution& execution) {
-  const Population population = population_of(workload.objects);
+  const ObjectSet objects = object_set_of(workload.objects);
   const auto hit = [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
     Changes& own = changes[rows.empty() ? 0 : rows[object]];
-    const std::uint64_t bytes = population.size.empty() ? 0 : population.size[object];
+    const std::uint64_t bytes = objects.size.empty() ? 0 : objects.size[object];
     own.rise(from, bytes);
     if (until != 0) own.fall(until, bytes);
   };
   if (high != 0) {
-    OctaveStack stack(population, low, high);
+    OctaveStack stack(objects, low, high);
     for_each_run(workload, execution, [&](const AccessRun& run) { stack.access(run, hit); });
     return;
   }
-  RecencyStack stack(population, {unit});
+  RecencyStack stack(objects, {unit});
   for_each_run(workload, execution, [&](const AccessRun& whole_run) {
     stack.access(whole_run, [&](const AccessRun& run, std::span<const Distance> distances) {
       for (std::size_t at = 0; at < run.size(); ++at) {
@@ -119,7 +119,7 @@ std::vector<StepCurve> in_one_cache(const Workload& workload, Unit unit, TenantV
     add_pass(workload, unit, starts[pass], pass + 1 < starts.size() ? starts[pass + 1] : 0,
              rows_of_objects(objects, view), changes, execution);
   }
-  const std::vector<Tally> requested = count_requests(workload, view);
+  const std::vector<Volume> requested = count_requests(workload, view);
   std::vector<StepCurve> curves(changes.size());
   parallel_tasks(curves.size(), [&](std::size_t row) {
     std::vector<Step> steps = changes[row].take_sorted();

@@ -14,12 +14,12 @@ namespace cachescope {
 /// object used since its last access fits, and where only the smallest does and leaves enough room.
 class OctaveStack {
  public:
-  OctaveStack(Population population, std::uint64_t low, std::uint64_t high)
-      : stack_(population, {Unit::bytes, high - 1, low}),
-        sizes_(population.size),
+  OctaveStack(ObjectSet objects, std::uint64_t low, std::uint64_t high)
+      : stack_(objects, {Unit::bytes, high - 1, low}),
+        sizes_(objects.size),
         low_(low),
         high_(high),
-        last_use_(population.count) {}
+        last_use_(objects.count) {}
 
   /// Calls hit(object, from, until) for each range of sizes in which a counted request hits.
   template <class Hit>

@@ -12,25 +12,25 @@ namespace {
 
 /// `hits` goes by size, then by the rows of `all`.
 void set_rows(CurveRows& rows, TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
-              std::span<const Tally> all, std::span<const Tally> hits) {
+              std::span<const Volume> all, std::span<const Volume> hits) {
   std::vector<Counts> counts(amounts.size());
   for (TenantId row = 0; row < all.size(); ++row) {
     for (std::size_t size = 0; size < amounts.size(); ++size) {
-      const Tally& hit = hits[(size * all.size()) + row];
+      const Volume& hit = hits[(size * all.size()) + row];
       counts[size] = {all[row].requests, hit.requests, all[row].bytes, hit.bytes};
     }
     rows.set(view == TenantView::none ? all_tenants : row, unit, amounts, counts);
   }
 }
 
-std::vector<Tally> bounds(const Workload& workload, std::span<const std::uint64_t> sizes,
-                          TenantView view, const Execution& execution) {
+std::vector<Volume> bounds(const Workload& workload, std::span<const std::uint64_t> sizes,
+                           TenantView view, const Execution& execution) {
   if (view == TenantView::none) return most_hits_in_bytes(workload, sizes, execution);
   const std::size_t tenants = row_count(workload.objects, view);
-  std::vector<Tally> hits(sizes.size() * tenants);
+  std::vector<Volume> hits(sizes.size() * tenants);
   for_each_tenant(workload, execution,
                   [&](TenantId tenant, const Workload& own, const Execution& silent) {
-                    const std::vector<Tally> most = most_hits_in_bytes(own, sizes, silent);
+                    const std::vector<Volume> most = most_hits_in_bytes(own, sizes, silent);
                     for (std::size_t size = 0; size < sizes.size(); ++size)
                       hits[(size * tenants) + tenant] = most[size];
                   });
@@ -56,7 +56,7 @@ std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions
 
   execution.progress->begin("optimum", rows.passes().size() * passes * workload.accesses());
   for (const TenantView view : rows.passes()) {
-    const std::vector<Tally> all = count_requests(workload, view);
+    const std::vector<Volume> all = count_requests(workload, view);
     for (std::span<const std::uint64_t> rest = in_objects; !rest.empty();) {
       const auto sizes = rest.first(std::min(sizes_per_pass, rest.size()));
       set_rows(rows, view, Unit::objects, sizes, all,

@@ -21,11 +21,11 @@ std::size_t slots_for(std::size_t objects, Unit unit) {
 
 }  // namespace
 
-RecencyStack::RecencyStack(Population population, StackMeasure measure)
-    : population_(population),
+RecencyStack::RecencyStack(ObjectSet objects, StackMeasure measure)
+    : objects_(objects),
       measure_(measure),
-      slots_(slots_for(population.count, measure.unit)),
-      slot_of_(population.count) {
+      slots_(slots_for(objects.count, measure.unit)),
+      slot_of_(objects.count) {
   if (measure.unit == Unit::bytes) {
     weighted_.emplace(slots_);
   } else {
@@ -34,7 +34,7 @@ RecencyStack::RecencyStack(Population population, StackMeasure measure)
 }
 
 std::uint64_t RecencyStack::weight_of(std::size_t object) const {
-  return population_.size[object] <= measure_.largest_weighed ? population_.size[object] : 0;
+  return objects_.size[object] <= measure_.largest_weighed ? objects_.size[object] : 0;
 }
 
 void RecencyStack::preload(std::span<const ObjectId> objects) {
@@ -51,7 +51,7 @@ std::size_t RecencyStack::access_some(std::span<const ObjectId> objects, Distanc
   const std::size_t count = std::min({objects.size(), batch, slots_ - next_slot_});
   std::array<Slot, batch> from;
   Slot* slot_of = slot_of_.data();
-  const std::uint64_t* sizes = population_.size.data();
+  const std::uint64_t* sizes = objects_.size.data();
   auto next = static_cast<Slot>(next_slot_);
   for (std::size_t at = 0; at < count; ++at) {
     const ObjectId ahead = objects[std::min(at + lookahead, objects.size() - 1)];

@@ -27,7 +27,7 @@ struct StackMeasure {
 /// An LRU stack of unbounded depth (Mattson et al., 1970), in memory that follows its objects.
 class RecencyStack {
  public:
-  RecencyStack(Population population, StackMeasure measure);
+  RecencyStack(ObjectSet objects, StackMeasure measure);
 
   /// Fills an empty stack with distinct objects, most recent first.
   void preload(std::span<const ObjectId> objects);
@@ -51,7 +51,7 @@ class RecencyStack {
   void compact();
   void rebuild_tree(std::size_t live);
 
-  Population population_;
+  ObjectSet objects_;
   StackMeasure measure_;
   std::size_t slots_;
   std::size_t next_slot_ = 1;

@@ -20,8 +20,7 @@ struct Reuse {
 /// none.
 class ReuseFinder {
  public:
-  explicit ReuseFinder(Population population)
-      : sizes_(population.size), last_use_(population.count) {}
+  explicit ReuseFinder(ObjectSet objects) : sizes_(objects.size), last_use_(objects.count) {}
 
   /// Replaces `reuses` by those that end in the run, in order.
   void find(const AccessRun& run, std::vector<Reuse>& reuses) {

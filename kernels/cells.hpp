@@ -11,11 +11,11 @@ namespace cachescope {
 /// What a tenant's row means: the tenant alone in a cache of its own, or its part in one cache.
 enum class TenantView { none, alone, shared };
 
-struct Tally {
+struct Volume {
   std::uint64_t requests = 0;
   std::uint64_t bytes = 0;
 
-  Tally& operator+=(const Tally& other) {
+  Volume& operator+=(const Volume& other) {
     requests += other.requests;
     bytes += other.bytes;
     return *this;
@@ -23,14 +23,14 @@ struct Tally {
 };
 
 /// Gaps between an object's accesses, and before its first and after its last.
-struct GapTally {
+struct GapSums {
   std::uint64_t gaps = 0;
   /// The sizes of their objects.
   std::uint64_t bytes = 0;
   Uint128 length = 0;
   Uint128 bytes_by_length = 0;
 
-  GapTally& operator+=(const GapTally& other) {
+  GapSums& operator+=(const GapSums& other) {
     gaps += other.gaps;
     bytes += other.bytes;
     length += other.length;
@@ -42,7 +42,7 @@ struct GapTally {
 struct GapHistogram {
   /// In each row of the view, gaps by the first bound that they do not exceed, then the longer
   /// ones.
-  std::vector<GapTally> gaps;
+  std::vector<GapSums> gaps;
   /// The last tick of each row.
   std::vector<std::uint64_t> ticks;
 };
