@@ -54,7 +54,7 @@ Indices shortlist(const Indices& ranking, std::span<const Candidate> candidates,
 /// The best unsampled candidate, then those that tie with it. Like is compared with like: a figure
 /// that is still sampled ties if it is close to what the same sample gave the best.
 Indices best_and_ties(Indices ranking, std::span<const Evaluation> evaluations,
-                      std::span<const double> first_ratios, double tie) {
+                      std::span<const Outcome> unconfirmed, double tie) {
   const auto ratio = [&](std::size_t index) {
     return evaluations[index].whole.counts.miss_ratio();
   };
@@ -66,7 +66,8 @@ Indices best_and_ties(Indices ranking, std::span<const Evaluation> evaluations,
   });
   const std::size_t best = ranking.front();
   std::erase_if(ranking, [&](std::size_t index) {
-    return ratio(index) > (is_sampled(index) ? first_ratios[best] : ratio(best)) + tie;
+    return ratio(index) >
+           (is_sampled(index) ? unconfirmed[best].counts.miss_ratio() : ratio(best)) + tie;
   });
   return ranking;
 }
@@ -85,9 +86,9 @@ PickedSweep sweep_and_pick(const Workload& workload, const SweepOptions& options
   Evaluator evaluator(workload, execution);
   auto evaluations = evaluator.evaluate(candidates, {options.sampling, options.by_tenant});
   const std::vector<Indices> ranked = rankings(candidates, evaluations, sizes.size());
-  std::vector<double> first_ratios;
-  first_ratios.reserve(evaluations.size());
-  for (const Evaluation& each : evaluations) first_ratios.push_back(each.whole.counts.miss_ratio());
+  PickedSweep result;
+  result.unconfirmed.reserve(evaluations.size());
+  for (const Evaluation& each : evaluations) result.unconfirmed.push_back(each.whole);
 
   Indices doubtful;
   std::vector<Candidate> again;
@@ -106,13 +107,13 @@ PickedSweep sweep_and_pick(const Workload& workload, const SweepOptions& options
   std::vector<Evaluation> picked;
   std::vector<bool> is_best;
   for (const Indices& ranking : ranked) {
-    const Indices chosen = best_and_ties(ranking, evaluations, first_ratios, pick.tie);
+    const Indices chosen = best_and_ties(ranking, evaluations, result.unconfirmed, pick.tie);
     for (const std::size_t index : chosen) {
       picked.push_back(evaluations[index]);
       is_best.push_back(index == chosen.front());
     }
   }
-  PickedSweep result{.outcomes = outcomes_of(evaluations)};
+  result.outcomes = outcomes_of(evaluations);
   for (Outcome& outcome : outcomes_of(picked)) {
     result.picks.push_back({std::move(outcome), is_best[result.picks.size() % picked.size()]});
   }

@@ -42,6 +42,8 @@ struct PickedSweep {
   /// For each size, the online configuration with the fewest misses, always unsampled, and then
   /// those that tie with it. Then the same for each tenant's rows, if they were asked for.
   std::vector<Pick> picks;
+  /// The whole trace's rows before any was confirmed: those of one size share a sample.
+  std::vector<Outcome> unconfirmed;
 };
 
 PickedSweep sweep_and_pick(const Workload& workload, const SweepOptions& options,

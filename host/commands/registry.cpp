@@ -5,6 +5,7 @@
 // One line per command: NAME_command() is defined in NAME.cpp.
 #define CACHESCOPE_COMMANDS(COMMAND) \
   /* The main job */                 \
+  COMMAND(analyze)                   \
   /* Curves */                       \
   COMMAND(mrc)                       \
   COMMAND(footprint)                 \

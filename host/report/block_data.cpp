@@ -145,6 +145,7 @@ std::string block_data(const BarChart& chart) {
                  {"categories", array(chart.categories)},
                  {"value", json(chart.value)},
                  {"series", array(chart.series, bars_json)},
+                 {"yardsticks", json(std::uint64_t{chart.yardsticks})},
                  {"stacked", json(chart.is_stacked)},
                  {"horizontal", json(chart.is_horizontal)}})
       .text;

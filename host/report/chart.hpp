@@ -98,6 +98,8 @@ struct BarChart {
   bool is_stacked = false;
   /// Suits long names and rankings.
   bool is_horizontal = false;
+  /// The first so many categories are there to compare with, and are drawn in grey.
+  std::size_t yardsticks = 0;
 };
 
 /// The columns or the rows of a heat map: either `labels`, evenly spaced at 0, 1, 2 …, or

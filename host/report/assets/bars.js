@@ -1,6 +1,7 @@
 // Bar charts: grouped or stacked, upright or lying.
 
 const LONGEST_CATEGORY = 40;
+const YARDSTICK = "#aab4bf";
 
 /** Writes each value at the end of its lying bar. */
 function barValues(measure) {
@@ -47,7 +48,7 @@ function drawBars(parent, block) {
     data: series[index].y,
     errors: series[index].errors,
     errorColour: INK,
-    backgroundColor: colour,
+    backgroundColor: ({ dataIndex }) => (dataIndex < block.yardsticks ? YARDSTICK : colour),
     borderColor: "#fff",
     borderWidth: stacked ? 0.5 : 0,
     maxBarThickness: 56,

@@ -1,0 +1,109 @@
+#include "analyzers/advice/analysis.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "analyzers/advice/policy_grid.hpp"
+#include "analyzers/advice/sizing.hpp"
+#include "analyzers/curves/lru_curve.hpp"
+#include "analyzers/curves/optimum.hpp"
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+/// LRU's sizes come from one pass; each of the optimum's costs a pass of its own.
+constexpr std::size_t lru_sizes = 72;
+constexpr std::size_t optimum_sizes = 10;
+constexpr std::size_t timeline_points = 200;
+
+/// Where all objects are of one size, bytes add nothing, and in objects the optimum is exact.
+SizeList with_unit_settled(SizeList sizes, const Objects& objects) {
+  const bool is_uniform =
+      std::ranges::adjacent_find(objects.size, std::not_equal_to<>{}) == objects.size.end();
+  const bool asks_for_bytes = sizes.unit_for(Objects{}) == Unit::bytes;
+  if (is_uniform && !asks_for_bytes) sizes.set_unit(Unit::objects);
+  return sizes;
+}
+
+std::vector<CacheSize> given_sizes(const SizeList& list, const Objects& objects) {
+  if (list.empty()) return {};
+  std::vector<CacheSize> sizes = list.resolve(objects);
+  std::ranges::sort(sizes);
+  if (sizes.front().unit != sizes.back().unit) {
+    throw UsageError("analyze needs all sizes in one unit, objects or bytes");
+  }
+  return sizes;
+}
+
+std::vector<CacheSize> grid_with(const std::vector<CacheSize>& sizes, const Objects& objects,
+                                 Unit unit, std::size_t count) {
+  SizeList empty;
+  empty.set_unit(unit);
+  std::set<CacheSize> grid(sizes.begin(), sizes.end());
+  for (const CacheSize size : empty.resolve(objects, count)) grid.insert(size);
+  return {grid.begin(), grid.end()};
+}
+
+SizeList list_of(const std::vector<CacheSize>& sizes) {
+  SizeList list;
+  for (const CacheSize size : sizes) list.add(size);
+  return list;
+}
+
+void add_footprints(Analysis& analysis, const Workload& workload, Backend backend,
+                    const Execution& execution) {
+  // The working set's window is short enough for the timeline to show changes.
+  constexpr std::uint64_t least_windows_in_trace = 20;
+  const bool spans_time =
+      !workload.time.empty() && workload.time.span().back() > workload.time[workload.warmup];
+  const auto windows = default_windows(workload, spans_time ? Clock::time : Clock::requests);
+  analysis.footprints =
+      mean_footprints(workload, {.windows = windows, .backend = backend}, execution);
+  Window sliding = windows.front();
+  for (const Window window : windows) {
+    if (window.length <= windows.back().length / least_windows_in_trace) sliding = window;
+  }
+  analysis.working_sets = working_sets(workload, {{sliding}}, timeline_points, execution);
+}
+
+}  // namespace
+
+void check_options(const AnalysisOptions& options) {
+  configurations_of({.policies = options.policies});
+}
+
+Analysis analyze(const Workload& workload, const AnalysisOptions& options,
+                 const Execution& execution) {
+  const Objects& objects = workload.objects;
+  const SizeList asked = with_unit_settled(options.sizes, objects);
+  std::vector<CacheSize> sizes = given_sizes(asked, objects);
+  const Unit unit = sizes.empty() ? asked.unit_for(objects) : sizes.front().unit;
+
+  Analysis analysis = {.unit = unit};
+  analysis.lru = lru_curves(
+      workload, {.sizes = grid_with(sizes, objects, unit, lru_sizes), .backend = options.backend},
+      execution);
+  if (unlimited(analysis.lru).requests == 0) {
+    throw Error("there is no request to count, after the warm-up and the rule for writes");
+  }
+  if (sizes.empty()) sizes = sizes_worth_considering(analysis.lru);
+
+  const SweepOptions sweep = {
+      .policies = options.policies.empty() ? default_policy_grid(sizes.size()) : options.policies,
+      .sizes = list_of(sizes),
+      .sampling = options.sampling};
+  PickedSweep picked = sweep_and_pick(workload, sweep, options.pick, execution);
+  analysis.optimum = optimum_curves(workload, {grid_with(sizes, objects, unit, optimum_sizes)},
+                                    Bypass::yes, execution);
+  analysis.choices = choices_of(picked, configurations_of(sweep), analysis.lru, analysis.optimum);
+  analysis.most_telling = std::ranges::max_element(analysis.choices, {}, &Choice::gain_over_lru) -
+                          analysis.choices.begin();
+  analysis.sweep = std::move(picked.outcomes);
+
+  add_footprints(analysis, workload, options.backend, execution);
+  analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);
+  return analysis;
+}
+
+}  // namespace cachescope

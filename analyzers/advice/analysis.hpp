@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analyzers/advice/choices.hpp"
+#include "analyzers/advice/tenant_curves.hpp"
+#include "analyzers/curves/working_set.hpp"
+
+namespace cachescope {
+
+struct AnalysisOptions {
+  /// Empty to read them off the LRU curve. All in one unit.
+  SizeList sizes;
+  /// Specs; empty for `default_policy_grid`.
+  std::vector<std::string> policies;
+  Sampling sampling = Sampling::automatic();
+  PickOptions pick = {.confirm = 3};
+  Backend backend = Backend::automatic;
+};
+
+/// The answers to all of the main questions about one workload.
+struct Analysis {
+  /// Bytes where objects differ in size, unless the options say otherwise.
+  Unit unit = Unit::objects;
+  /// By ascending size, up to the footprint or beyond. Both have the sizes of the choices.
+  std::vector<Outcome> lru;
+  std::vector<Outcome> optimum;
+  /// By ascending size.
+  std::vector<Choice> choices;
+  /// The choice at which the policy matters most.
+  std::size_t most_telling = 0;
+  /// Every configuration at each of those sizes.
+  std::vector<Outcome> sweep;
+  /// Windows are in time where the trace spans some, else in requests.
+  std::vector<Footprint> footprints;
+  std::vector<WorkingSet> working_sets;
+  std::vector<TenantCurve> tenant_curves;
+};
+
+/// Throws a UsageError for a bad spec, so that this can be known before a trace is read.
+void check_options(const AnalysisOptions& options);
+
+Analysis analyze(const Workload& workload, const AnalysisOptions& options,
+                 const Execution& execution = {});
+
+}  // namespace cachescope

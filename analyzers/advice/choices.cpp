@@ -1,0 +1,89 @@
+#include "analyzers/advice/choices.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "analyzers/advice/sizing.hpp"
+
+namespace cachescope {
+namespace {
+
+using ByName = std::map<std::string, const Configuration*>;
+
+/// Keeps the first outcome of each online policy.
+std::vector<Outcome> leaders(std::vector<Outcome> outcomes, const ByName& configurations) {
+  std::set<const PolicyInfo*> seen;
+  std::vector<Outcome> kept;
+  for (Outcome& outcome : outcomes) {
+    const PolicyInfo& policy = configurations.at(outcome.policy)->policy();
+    if (!policy.is_offline && seen.insert(&policy).second) kept.push_back(std::move(outcome));
+  }
+  return kept;
+}
+
+std::vector<Outcome> ranking_of(const Outcome& best, std::span<const Outcome> outcomes,
+                                const ByName& configurations) {
+  std::vector<Outcome> ranked = {best};
+  for (const Outcome& outcome : outcomes) {
+    if (outcome.size == best.size) ranked.push_back(outcome);
+  }
+  std::ranges::stable_sort(std::span(ranked).subspan(1), std::greater<>{},
+                           [](const Outcome& outcome) { return outcome.counts.hits; });
+  return leaders(std::move(ranked), configurations);
+}
+
+std::vector<std::string> ties_of(const Outcome& best, std::span<const Pick> picks,
+                                 const ByName& configurations) {
+  std::vector<Outcome> tied;
+  for (const Pick& pick : picks) {
+    if (pick.outcome.size == best.size) tied.push_back(pick.outcome);
+  }
+  std::vector<std::string> names;
+  for (const Outcome& leader : leaders(std::move(tied), configurations)) {
+    if (leader.policy != best.policy) names.push_back(leader.policy);
+  }
+  return names;
+}
+
+WindowIncrementMap map_at(CacheSize size, std::span<const Outcome> outcomes,
+                          const ByName& configurations) {
+  std::map<double, std::map<double, Outcome>> cells;
+  std::set<double> increments;
+  for (const Outcome& outcome : outcomes) {
+    const Configuration& configuration = *configurations.at(outcome.policy);
+    if (outcome.size != size || configuration.policy().full_name() != "wtinylfu") continue;
+    increments.insert(configuration.number("increment"));
+    cells[configuration.number("window")].emplace(configuration.number("increment"), outcome);
+  }
+  WindowIncrementMap map = {.increments = {increments.begin(), increments.end()}};
+  for (auto& [window, row] : cells) {
+    map.windows.push_back(window);
+    map.cells.emplace_back();
+    for (const double increment : increments) map.cells.back().push_back(row[increment]);
+  }
+  return map;
+}
+
+}  // namespace
+
+std::vector<Choice> choices_of(const PickedSweep& sweep,
+                               std::span<const Configuration> configurations,
+                               std::span<const Outcome> lru, std::span<const Outcome> optimum) {
+  ByName by_name;
+  for (const Configuration& each : configurations) by_name.emplace(each.name(), &each);
+  std::vector<Choice> choices;
+  for (const auto& [best, is_best] : sweep.picks) {
+    if (!is_best) continue;
+    choices.push_back({.best = best,
+                       .lru = outcome_at(lru, best.size),
+                       .optimum = outcome_at(optimum, best.size),
+                       .lru_needs = size_for_hits(lru, best.counts.hits),
+                       .ties = ties_of(best, sweep.picks, by_name),
+                       .ranking = ranking_of(best, sweep.outcomes, by_name),
+                       .map = map_at(best.size, sweep.unconfirmed, by_name)});
+  }
+  return choices;
+}
+
+}  // namespace cachescope

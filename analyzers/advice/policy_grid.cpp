@@ -1,0 +1,29 @@
+#include "analyzers/advice/policy_grid.hpp"
+
+#include "analyzers/policies/registry.hpp"
+#include "analyzers/sweep/sweep.hpp"
+
+namespace cachescope {
+namespace {
+
+constexpr std::size_t least_configurations = 200;
+
+std::vector<std::string> grid_with(const std::string& wtinylfu) {
+  std::vector<std::string> specs;
+  for (const Configuration& plain : configurations_of({})) {
+    if (plain.name() != "wtinylfu") specs.push_back(plain.name());
+  }
+  specs.insert(specs.end(), {"s3fifo:small=3%,30%", "frd:filter=1%,30%,60%", wtinylfu});
+  return specs;
+}
+
+}  // namespace
+
+std::vector<std::string> default_policy_grid(std::size_t sizes) {
+  auto coarse = grid_with("wtinylfu:window=1%,5%,10%,20%,40%,60%,80%:increment=1,2,4,8,15");
+  if (policies().expand(coarse).size() * sizes >= least_configurations) return coarse;
+  return grid_with(
+      "wtinylfu:window=1%,2%,5%,10%,15%,20%,30%,40%,50%,60%,70%,80%,90%:increment=1..15");
+}
+
+}  // namespace cachescope

@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include "analyzers/advice/sizing.hpp"
+#include "host/command.hpp"
+#include "host/curve_input.hpp"
+#include "host/outcome_table.hpp"
+#include "host/report/plain_text.hpp"
+#include "host/report/sections/analysis.hpp"
+#include "host/sweep_options.hpp"
+#include "host/trace_input.hpp"
+
+namespace cachescope {
+namespace {
+
+Table curves_table(const Analysis& analysis, const Objects& objects) {
+  std::vector<Outcome> rows = analysis.lru;
+  rows.insert(rows.end(), analysis.optimum.begin(), analysis.optimum.end());
+  for (const TenantCurve& curve : analysis.tenant_curves) {
+    rows.insert(rows.end(), curve.lru.begin(), curve.lru.end());
+  }
+  return outcome_table(rows, objects);
+}
+
+Table advice_table(const std::vector<Choice>& choices, const Objects& objects) {
+  std::vector<Outcome> rows;
+  rows.reserve(choices.size());
+  for (const Choice& choice : choices) rows.push_back(choice.best);
+  Table table = outcome_table(rows, objects);
+  add_column(table, "lru_miss_ratio",
+             [&](std::size_t row) { return choices[row].lru.counts.miss_ratio(); });
+  add_column(table, "opt_miss_ratio",
+             [&](std::size_t row) { return choices[row].optimum.counts.miss_ratio(); });
+  return table;
+}
+
+std::string choices_text(const std::vector<Choice>& choices) {
+  const auto misses = [](const Outcome& row) { return format_percent(row.counts.miss_ratio()); };
+  const auto line = [](const auto&... cells) {
+    return fmt::format("{:>20}{:>9}{:>9}{:>9}   {}\n", cells...);
+  };
+  std::string text = "Sizes worth considering, and their miss ratios:\n" +
+                     line("size", "LRU", "best", "optimum", "best configuration");
+  for (const Choice& choice : choices) {
+    text +=
+        line(describe(choice.size()), misses(choice.lru), misses(choice.best),
+             (choice.optimum.is_bound ? ">=" : "") + misses(choice.optimum), choice.best.policy);
+  }
+  return text;
+}
+
+std::string workload_sentence(const Analysis& analysis, const Objects& objects) {
+  std::string text =
+      fmt::format("{} requests for {}", format_count(unlimited(analysis.lru).requests),
+                  describe(CacheSize{Unit::objects, objects.count()}));
+  if (objects.has_sizes())
+    text += " of " + format_bytes(footprint(objects, Unit::bytes)) + " in all";
+  if (objects.tenant_names.size() > 1) {
+    text += fmt::format(", from {} tenants", format_count(objects.tenant_names.size()));
+  }
+  return text;
+}
+
+class Analyze final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    options.text("-o,--output", "DIR", "Where report.html and the CSV files go. Default: report",
+                 directory_);
+    options.sizes(options_.sizes);
+    options.texts("--policy", "SPEC",
+                  "Sweep these, as in `sweep`; may be repeated. Default: every policy, and a grid "
+                  "of the main parameters",
+                  options_.policies);
+    declare_sampling(options, options_.sampling);
+    options.count("--confirm", "Configurations per size to run again unsampled. Default: 3",
+                  options_.pick.confirm);
+    declare_backend(options, options_.backend);
+    input_.declare(options, {.no_trace = true});
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    check_options(options_);
+    report::check_report_directory(directory_);
+    const Workload workload = input_.load_workload(invocation.execution, TraceInput::Times::keep);
+    const Objects& objects = workload.objects;
+    const Analysis analysis = analyze(workload, options_, invocation.execution);
+
+    const report::Findings findings = report::analysis_findings(analysis, workload);
+    Table advice = advice_table(analysis.choices, objects);
+    const report::Page page = {.title = "Cache analysis of " + input_.name(),
+                               .subtitle = workload_sentence(analysis, objects),
+                               .command_line = invocation.command_line,
+                               .sections = {{"Advice", {findings, report::choices_table(analysis)}},
+                                            report::curves_section(analysis),
+                                            report::policies_section(analysis),
+                                            report::footprint_section(analysis),
+                                            report::tenant_curves_section(analysis, objects)},
+                               .files = {{"advice.csv", advice},
+                                         {"mrc.csv", curves_table(analysis, objects)},
+                                         {"sweep.csv", outcome_table(analysis.sweep, objects)}}};
+    const std::string path = report::write_report(page, directory_);
+    return {
+        .table = std::move(advice),
+        .summary = fmt::format("{}: {}.\n\n{}{}\nThe report is {}\n", input_.name(), page.subtitle,
+                               report::to_text(findings), choices_text(analysis.choices), path),
+        .summary_replaces_table = true};
+  }
+
+ private:
+  TraceInput input_;
+  AnalysisOptions options_;
+  std::string directory_ = "report";
+};
+
+}  // namespace
+
+CommandInfo analyze_command() {
+  return {"analyze", "The main job: curves, policies, tuners and tenants, as advice and a report",
+          "cachescope analyze trace.csv -o report", make_command<Analyze>};
+}
+
+}  // namespace cachescope

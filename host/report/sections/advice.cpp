@@ -1,0 +1,153 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analyzers/advice/sizing.hpp"
+#include "host/report/plain_text.hpp"
+#include "host/report/sections/analysis.hpp"
+#include "support/text.hpp"
+
+namespace cachescope::report {
+namespace {
+
+/// A smaller difference of miss ratios is no reason to change anything.
+constexpr double least_gain = 0.001;
+
+std::string misses(const Outcome& outcome) { return format_percent(outcome.counts.miss_ratio()); }
+
+std::string floor_sentence(const Analysis& analysis, const Workload& workload) {
+  bool has_stale = false;
+  for (const std::uint8_t flags : workload.flags) has_stale |= (flags & AccessFlag::stale) != 0;
+  return fmt::format("First references{} set a floor: {} of requests miss at any size.",
+                     has_stale ? ", deletes and expiry" : "", misses(analysis.lru.back()));
+}
+
+Finding size_finding(const Analysis& analysis, const Workload& workload) {
+  const std::vector<Outcome>& curve = analysis.lru;
+  const Outcome& knee = outcome_at(curve, size_for_share(curve, 0.75));
+  std::string detail;
+  if (const CacheSize half = size_for_share(curve, 0.5); half != knee.size) {
+    detail += fmt::format("Half of those hits take {}. ", describe(half));
+  }
+  if (const CacheSize most = size_for_share(curve, 0.9); most != knee.size) {
+    detail += fmt::format("Nine tenths take {}. ", describe(most));
+  }
+  detail +=
+      fmt::format("More than {} gains next to nothing. ", describe(size_for_share(curve, 0.99)));
+  return {fmt::format("With {}, LRU misses {} of requests and gets {} of the possible hits.",
+                      describe(knee.size), misses(knee),
+                      format_percent(share_of_possible_hits(knee.counts, curve), 0)),
+          detail + floor_sentence(analysis, workload)};
+}
+
+/// Explains a size at which LRU is useless, as it is on a loop that does not fit.
+std::optional<Finding> starvation_finding(const Analysis& analysis) {
+  constexpr double next_to_none = 0.02;
+  std::optional<Finding> finding;
+  for (const Choice& choice : analysis.choices) {
+    if (share_of_possible_hits(choice.lru.counts, analysis.lru) >= next_to_none) continue;
+    finding = {
+        fmt::format("LRU gets {} hit with {}, because the working set is about {}.",
+                    choice.lru.counts.hits == 0 ? "no" : "hardly a", describe(choice.size()),
+                    describe(size_for_share(analysis.lru, 0.5))),
+        "That much is requested before the typical object returns, as in a loop or a scan, so a "
+        "smaller LRU cache evicts each object before it is needed again."};
+  }
+  return finding;
+}
+
+Finding cliff_finding(const Cliff& cliff) {
+  return {
+      fmt::format("LRU has a cliff between {} and {}.", describe(cliff.before.size),
+                  describe(cliff.after.size)),
+      fmt::format("Its miss ratio falls from {} to {} there, so do not size a cache just below.",
+                  misses(cliff.before), misses(cliff.after))};
+}
+
+Finding policy_finding(const Analysis& analysis) {
+  const Choice& choice = analysis.choices[analysis.most_telling];
+  const std::string tried =
+      fmt::format("Configurations tried: {}. The best at each size was simulated unsampled.",
+                  format_count(analysis.sweep.size()));
+  if (choice.gain_over_lru() < least_gain) {
+    return {fmt::format("No configuration beats LRU by as much as {}.", format_points(least_gain)),
+            tried};
+  }
+  std::string detail;
+  if (choice.lru_needs && *choice.lru_needs > choice.size()) {
+    detail = fmt::format(
+        "LRU needs about {}, {:.1f} times the space, to do as well. ", describe(*choice.lru_needs),
+        static_cast<double>(choice.lru_needs->amount) / static_cast<double>(choice.size().amount));
+  }
+  return {
+      fmt::format("With {}, {} cuts the miss ratio from LRU's {} to {}.", describe(choice.size()),
+                  choice.best.policy, misses(choice.lru), misses(choice.best)),
+      detail + tried};
+}
+
+Finding optimum_finding(const Analysis& analysis) {
+  const auto [nearest, farthest] =
+      std::ranges::minmax_element(analysis.choices, {}, &Choice::gap_to_optimum);
+  const std::string most = format_points(farthest->gap_to_optimum());
+  const std::string range =
+      format_points(nearest->gap_to_optimum()) == most
+          ? most
+          : fmt::format("{:.1f} to {}", 100 * nearest->gap_to_optimum(), most);
+  if (farthest->optimum.is_bound) {
+    return {fmt::format("The best configurations are within {} of the optimum.", range),
+            "In bytes the optimum is known only as a bound, so the true distance may be smaller."};
+  }
+  return {fmt::format("The best configurations are {} from the optimum.", range),
+          "The optimum knows the future: no policy can miss less."};
+}
+
+/// A few names, and how many more there are.
+Cell tie_names(const std::vector<std::string>& ties) {
+  constexpr std::size_t most_named = 3;
+  if (ties.empty()) return {};
+  std::vector<std::string_view> named(ties.begin(), ties.end());
+  if (named.size() <= most_named) return join(named);
+  named.resize(most_named - 1);
+  return fmt::format("{} and {} more", join(named), ties.size() - named.size());
+}
+
+}  // namespace
+
+Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
+  if (unlimited(analysis.lru).hits == 0) {
+    return {{"No cache can help, as no object is requested again while it is valid.",
+             floor_sentence(analysis, workload)}};
+  }
+  Findings findings = {size_finding(analysis, workload)};
+  if (const auto starvation = starvation_finding(analysis)) findings.push_back(*starvation);
+  if (const auto cliff = steepest_cliff(analysis.lru)) findings.push_back(cliff_finding(*cliff));
+  findings.push_back(policy_finding(analysis));
+  findings.push_back(optimum_finding(analysis));
+  return findings;
+}
+
+DataTable choices_table(const Analysis& analysis) {
+  const Measure size = measure_of(analysis.unit);
+  const bool is_bound = analysis.optimum.front().is_bound;
+  DataTable shown = {
+      .title = "Sizes worth considering",
+      .caption = "Miss ratios, all unsampled.",
+      .table = {{"size", "policy", "best", "lru", "optimum", "lru_needs", "ties"}},
+      .columns = {{"size", "Size", size},
+                  {"policy", "Best configuration"},
+                  {"best", "Best", Measure::percent},
+                  {"lru", "LRU", Measure::percent},
+                  {"optimum", is_bound ? "Optimum, at least" : "Optimum", Measure::percent},
+                  {"lru_needs", "LRU matches it at", size},
+                  {"ties", "Ties with"}}};
+  for (const Choice& choice : analysis.choices) {
+    const bool is_matched = choice.gain_over_lru() >= least_gain && choice.lru_needs;
+    shown.table.rows.push_back(
+        {choice.size().amount, choice.best.policy, choice.best.counts.miss_ratio(),
+         choice.lru.counts.miss_ratio(), choice.optimum.counts.miss_ratio(),
+         is_matched ? Cell(choice.lru_needs->amount) : Cell(), tie_names(choice.ties)});
+  }
+  return shown;
+}
+
+}  // namespace cachescope::report

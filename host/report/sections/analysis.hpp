@@ -1,0 +1,19 @@
+#pragma once
+
+#include "analyzers/advice/analysis.hpp"
+#include "host/report/page.hpp"
+
+// The parts of the page that `analyze` writes.
+namespace cachescope::report {
+
+/// The conclusions about size and policy, for the page and the terminal alike.
+Findings analysis_findings(const Analysis& analysis, const Workload& workload);
+/// The best configuration at each size, beside LRU and the optimum.
+DataTable choices_table(const Analysis& analysis);
+
+Section curves_section(const Analysis& analysis);
+Section policies_section(const Analysis& analysis);
+Section footprint_section(const Analysis& analysis);
+Section tenant_curves_section(const Analysis& analysis, const Objects& objects);
+
+}  // namespace cachescope::report

@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/outcome_table.hpp"
+#include "host/report/sections/analysis.hpp"
+
+namespace cachescope::report {
+namespace {
+
+using Ratio = double (Counts::*)() const;
+
+Series series_of(std::string name, std::span<const Outcome> outcomes, Ratio ratio, Stroke stroke) {
+  Series series = {.name = std::move(name), .stroke = stroke};
+  series.points.reserve(outcomes.size());
+  for (const Outcome& at : outcomes) {
+    series.points.push_back({static_cast<double>(at.size.amount), (at.counts.*ratio)()});
+  }
+  return series;
+}
+
+LineChart curve_chart(const Analysis& analysis, const std::string& measure, Ratio ratio) {
+  LineChart chart = {.title = measure + " by cache size",
+                     .x = size_axis(analysis.unit),
+                     .y = {.title = measure, .measure = Measure::percent, .min = 0}};
+  std::vector<Outcome> best;
+  best.reserve(analysis.choices.size());
+  for (const Choice& choice : analysis.choices) {
+    best.push_back(choice.best);
+    chart.markers.push_back({static_cast<double>(choice.size().amount), describe(choice.size())});
+  }
+  const bool is_bound = analysis.optimum.front().is_bound;
+  chart.series = {series_of("LRU", analysis.lru, ratio, Stroke::line),
+                  series_of("Best configuration", best, ratio, Stroke::dots),
+                  series_of(is_bound ? "Optimum (lower bound)" : "Optimum", analysis.optimum, ratio,
+                            Stroke::dashed)};
+  return chart;
+}
+
+/// Requests, or seconds.
+double on_axis(Clock clock, std::uint64_t ticks) {
+  return static_cast<double>(ticks) / static_cast<double>(clock == Clock::time ? one_second : 1);
+}
+
+}  // namespace
+
+Section curves_section(const Analysis& analysis) {
+  LineChart requests = curve_chart(analysis, "Miss ratio", &Counts::miss_ratio);
+  requests.caption = "The share of requests that miss. Nothing here is sampled.";
+  Section section = {"How large a cache", {requests}};
+  if (analysis.unit == Unit::bytes) {
+    LineChart bytes = curve_chart(analysis, "Byte miss ratio", &Counts::byte_miss_ratio);
+    bytes.caption = "The share of bytes that miss. The best were picked by requests, not bytes.";
+    section.blocks.emplace_back(bytes);
+  }
+  return section;
+}
+
+Section footprint_section(const Analysis& analysis) {
+  const bool in_bytes = analysis.unit == Unit::bytes;
+  const WorkingSet& set = analysis.working_sets.front();
+  const Clock clock = set.window.clock;
+  const Measure length = clock == Clock::time ? Measure::seconds : Measure::requests;
+  const Measure amount = measure_of(analysis.unit);
+  const auto amount_of = [&](const auto& held) { return in_bytes ? held.bytes : held.objects; };
+
+  Series means = {"Mean footprint"};
+  for (const Footprint& mean : analysis.footprints) {
+    means.points.push_back({on_axis(clock, mean.window.length), amount_of(mean)});
+  }
+  Series timeline = {.name = "Working set", .stroke = Stroke::steps};
+  for (const WorkingSet::Point& point : set.timeline) {
+    timeline.points.push_back({on_axis(clock, point.at), static_cast<double>(amount_of(point))});
+  }
+  return {"How much is in use",
+          {LineChart{.title = "Footprint by window",
+                     .caption = "The distinct data in a window of each length, on average.",
+                     .x = {"Window", length, true},
+                     .y = {"Footprint", amount, true},
+                     .series = {means}},
+           LineChart{.title = "Working set over the trace",
+                     .caption = fmt::format(
+                         "The distinct data in the last {}. Its peak is {}.", describe(set.window),
+                         describe(CacheSize{analysis.unit, amount_of(set.peak)})),
+                     .x = {"Since the start", length},
+                     .y = {.title = "Working set", .measure = amount, .min = 0},
+                     .series = {timeline}}}};
+}
+
+Section tenant_curves_section(const Analysis& analysis, const Objects& objects) {
+  // About a megabyte of the page.
+  constexpr std::size_t most_tenants = 5000;
+  const std::span<const TenantCurve> all = analysis.tenant_curves;
+  if (all.empty()) return {};
+  LineChart chart = {.title = "Miss ratio of each tenant, alone in an LRU cache",
+                     .caption = "Exact. The tenants with the most requests come first.",
+                     .x = size_axis(analysis.unit),
+                     .y = {.title = "Miss ratio", .measure = Measure::percent, .min = 0, .max = 1},
+                     .most_drawn = 10};
+  if (all.size() > most_tenants) {
+    chart.caption += fmt::format(" This page holds {} of them, and mrc.csv all {}.",
+                                 format_count(most_tenants), format_count(all.size()));
+  }
+  for (const TenantCurve& curve : all.first(std::min(all.size(), most_tenants))) {
+    chart.series.push_back(series_of(tenant_label(objects, curve.tenant), curve.lru,
+                                     &Counts::miss_ratio, Stroke::line));
+  }
+  return {"What each tenant needs", {chart}};
+}
+
+}  // namespace cachescope::report

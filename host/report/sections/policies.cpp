@@ -1,0 +1,81 @@
+#include <fmt/core.h>
+
+#include "host/report/plain_text.hpp"
+#include "host/report/sections/analysis.hpp"
+
+namespace cachescope::report {
+namespace {
+
+BarChart ranking_chart(const Choice& choice) {
+  BarChart chart = {.title = "Policies ranked, with " + describe(choice.size()),
+                    .caption = "Each policy in its best configuration. Shorter is better.",
+                    .value = {"Miss ratio", Measure::percent},
+                    .series = {{"Miss ratio"}},
+                    .is_horizontal = true};
+  const auto add = [&](std::string name, const Outcome& outcome) {
+    chart.categories.push_back(std::move(name));
+    chart.series[0].values.push_back(outcome.counts.miss_ratio());
+    chart.series[0].errors.push_back(outcome.error);
+  };
+  add(choice.optimum.is_bound ? "optimum (lower bound)" : "optimum", choice.optimum);
+  chart.yardsticks = 1;
+  bool is_sampled = false;
+  for (const Outcome& outcome : choice.ranking) {
+    add(outcome.policy, outcome);
+    is_sampled |= outcome.sample_rate < 1;
+  }
+  if (is_sampled) {
+    chart.caption +=
+        " A whisker marks a sampled figure and its 95% interval; the first policy is "
+        "the best of those that were run again unsampled.";
+  }
+  return chart;
+}
+
+HeatMap window_increment_chart(const Choice& choice) {
+  HeatMap chart = {.title = "W-TinyLFU by window and increment, with " + describe(choice.size()),
+                   .caption = "A larger window favours recency; a larger increment forgets sooner.",
+                   .columns = {{"Sketch increment"}},
+                   .rows = {{"Window"}},
+                   .value = {"Miss ratio", Measure::percent}};
+  for (const double increment : choice.map.increments) {
+    chart.columns.labels.push_back(fmt::format("{:g}", increment));
+  }
+  for (const double window : choice.map.windows) {
+    chart.rows.labels.push_back(fmt::format("{:g}%", 100 * window));
+  }
+  double rate = 1;
+  double error = 0;
+  for (const std::vector<Outcome>& row : choice.map.cells) {
+    chart.cells.emplace_back();
+    chart.errors.emplace_back();
+    for (const Outcome& cell : row) {
+      chart.cells.back().push_back(cell.counts.miss_ratio());
+      chart.errors.back().push_back(cell.error);
+      rate = std::min(rate, cell.sample_rate);
+      error = std::max(error, cell.error);
+    }
+  }
+  if (rate < 1) {
+    chart.caption += fmt::format(" All cells come from one sample of {}, with errors up to ±{}.",
+                                 format_percent(rate), format_points(error, 2));
+  }
+  return chart;
+}
+
+}  // namespace
+
+Section policies_section(const Analysis& analysis) {
+  Tabs rankings = {.selected = analysis.most_telling};
+  Tabs maps = rankings;
+  for (const Choice& choice : analysis.choices) {
+    rankings.tabs.push_back({describe(choice.size()), ranking_chart(choice)});
+    if (choice.map.windows.size() * choice.map.increments.size() < 2) continue;
+    maps.tabs.push_back({describe(choice.size()), window_increment_chart(choice)});
+  }
+  Section section = {"Which policy", {rankings}};
+  if (!maps.tabs.empty()) section.blocks.emplace_back(maps);
+  return section;
+}
+
+}  // namespace cachescope::report
