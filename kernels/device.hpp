@@ -58,8 +58,23 @@ struct Binning {
   TenantView view = TenantView::none;
 };
 
-/// Runs the kernels a block at a time. Histograms are as the CPU's in analyzers/curves, and are
-/// absent where the memory cannot hold the state of the objects and a useful block.
+/// As `AccessFilter` in analyzers/sampling.
+struct Sampler {
+  const std::uint32_t* kept_as = nullptr;
+  std::uint32_t first_proxy = 0;
+  std::uint64_t salt = 0;
+  std::uint64_t threshold = 0;
+};
+
+/// The accesses of a miniature.
+struct Sample {
+  std::vector<std::uint32_t> object;
+  std::vector<std::uint8_t> flags;
+  std::uint64_t warmup = 0;
+};
+
+/// Runs the kernels a block at a time. Results are as the CPU's in analyzers/, and are absent where
+/// the memory cannot hold the state of the objects and a useful block.
 class Device {
  public:
   virtual ~Device() = default;
@@ -72,6 +87,8 @@ class Device {
   /// `tick` is the microseconds in a tick of the clock, or 0 for a tick per access.
   virtual std::optional<GapHistogram> gap_histogram(const Columns& columns, const Binning& binning,
                                                     std::int64_t tick, Run& run) const = 0;
+
+  virtual std::optional<Sample> sample(const Columns& columns, Sampler sampler, Run& run) const = 0;
 };
 
 /// The kernels on the host's cores, through Thrust's oneTBB system.

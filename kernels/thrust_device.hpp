@@ -2,6 +2,7 @@
 
 #include "kernels/distance_histogram.hpp"
 #include "kernels/gap_histogram.hpp"
+#include "kernels/sample.hpp"
 
 namespace cachescope::kernels::CACHESCOPE_SYSTEM {
 
@@ -21,6 +22,10 @@ class ThrustDevice final : public Device {
   std::optional<GapHistogram> gap_histogram(const Columns& columns, const Binning& binning,
                                             std::int64_t tick, Run& run) const override {
     return CACHESCOPE_SYSTEM::gap_histogram(columns, binning, tick, run);
+  }
+
+  std::optional<Sample> sample(const Columns& columns, Sampler sampler, Run& run) const override {
+    return CACHESCOPE_SYSTEM::sample(columns, sampler, run);
   }
 };
 

@@ -17,6 +17,7 @@ function(cachescope_tests folder)
 endfunction()
 
 cachescope_tests(support)
+cachescope_tests(simd cachescope::simd)
 cachescope_tests(analyzers cachescope::analyzers)
 cachescope_tests(analyzers/curves cachescope::analyzers)
 cachescope_tests(host cachescope::host)

@@ -62,6 +62,7 @@ void for_each_tenant(
     if (run.is_warmup) own.warmup = own.object.size();
   });
 
+  const Buffer<std::uint64_t> hashes = streams.grouped(workload.objects.hash);
   std::vector<TenantId> busiest(streams.tenants());
   std::iota(busiest.begin(), busiest.end(), 0);
   std::ranges::sort(busiest, std::greater(),
@@ -69,11 +70,13 @@ void for_each_tenant(
   parallel_tasks(busiest.size(), [&](std::size_t rank) {
     const TenantId tenant = busiest[rank];
     const ObjectSet objects = streams.objects_of(tenant);
-    const Workload own{.object = Column(std::move(accesses[tenant].object)),
-                       .flags = Column(std::move(accesses[tenant].flags)),
-                       .warmup = accesses[tenant].warmup,
-                       .objects = {.hash = Column(Buffer<std::uint64_t>(objects.count)),
-                                   .size = Column(objects.size, nullptr)}};
+    const Workload own{
+        .object = Column(std::move(accesses[tenant].object)),
+        .flags = Column(std::move(accesses[tenant].flags)),
+        .warmup = accesses[tenant].warmup,
+        .objects = {
+            .hash = {{hashes.data() + streams.first_object(tenant), objects.count}, nullptr},
+            .size = Column(objects.size, nullptr)}};
     visit(tenant, own, silent);
     execution.progress->advance(own.accesses());
   });
@@ -91,17 +94,22 @@ struct TenantStreams::Piece {
 TenantStreams::TenantStreams(const Workload& workload)
     : workload_(workload),
       first_object_(workload.objects.tenant_names.size() + 1),
-      members_(workload.objects.count()),
-      sizes_(workload.objects.size.size()) {
+      members_(workload.objects.count()) {
   const Objects& objects = workload.objects;
   for (std::size_t object = 0; object < members_.size(); ++object) {
     const TenantId tenant = objects.tenant[object];
     members_[object] = {tenant, static_cast<ObjectId>(first_object_[tenant + 1]++)};
   }
   std::partial_sum(first_object_.begin(), first_object_.end(), first_object_.begin());
-  for (std::size_t object = 0; object < sizes_.size(); ++object) {
-    sizes_[first_object_[members_[object].tenant] + members_[object].object] = objects.size[object];
+  sizes_ = grouped(objects.size);
+}
+
+Buffer<std::uint64_t> TenantStreams::grouped(const Column<std::uint64_t>& values) const {
+  Buffer<std::uint64_t> result(values.size());
+  for (std::size_t object = 0; object < values.size(); ++object) {
+    result[first_object_[members_[object].tenant] + members_[object].object] = values[object];
   }
+  return result;
 }
 
 ObjectSet TenantStreams::objects_of(TenantId tenant) const {

@@ -5,6 +5,7 @@
 #include "analyzers/curves/buckets.hpp"
 #include "analyzers/curves/curve_rows.hpp"
 #include "analyzers/curves/distance_histogram.hpp"
+#include "analyzers/curves/equal_sizes.hpp"
 #include "analyzers/curves/offload.hpp"
 
 namespace cachescope {
@@ -56,10 +57,8 @@ std::vector<Volume> histogram_of(const Workload& workload, const Pass& pass, Ten
   return distance_histogram(workload, {{pass.unit, largest_object}, pass.amounts, view}, execution);
 }
 
-}  // namespace
-
-std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& options,
-                                const Execution& execution) {
+std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& options,
+                               const Execution& execution) {
   CurveRows rows(workload.objects, options, "lru");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
@@ -76,6 +75,15 @@ std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& op
     }
   }
   return rows.take();
+}
+
+}  // namespace
+
+std::vector<Outcome> lru_curves(const Workload& workload, const CurveOptions& options,
+                                const Execution& execution) {
+  return in_objects_if_sizes_are_equal(
+      workload, options,
+      [&](const auto& given, const auto& asked) { return curves_of(given, asked, execution); });
 }
 
 }  // namespace cachescope

@@ -5,6 +5,7 @@
 #include "analyzers/curves/belady.hpp"
 #include "analyzers/curves/byte_bound.hpp"
 #include "analyzers/curves/curve_rows.hpp"
+#include "analyzers/curves/equal_sizes.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {
@@ -37,10 +38,8 @@ std::vector<Volume> bounds(const Workload& workload, std::span<const std::uint64
   return hits;
 }
 
-}  // namespace
-
-std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions& options,
-                                    Bypass bypass, const Execution& execution) {
+std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& options, Bypass bypass,
+                               const Execution& execution) {
   CurveRows rows(workload.objects, options, bypass == Bypass::yes ? "opt" : "opt:bypass=no");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
@@ -69,6 +68,16 @@ std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions
   std::vector<Outcome> outcomes = rows.take();
   for (Outcome& outcome : outcomes) outcome.is_bound = outcome.size.unit == Unit::bytes;
   return outcomes;
+}
+
+}  // namespace
+
+std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions& options,
+                                    Bypass bypass, const Execution& execution) {
+  return in_objects_if_sizes_are_equal(workload, options,
+                                       [&](const auto& given, const auto& asked) {
+                                         return curves_of(given, asked, bypass, execution);
+                                       });
 }
 
 }  // namespace cachescope

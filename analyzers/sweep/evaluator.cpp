@@ -158,7 +158,8 @@ std::vector<Evaluation> Evaluator::evaluate(std::span<const Candidate> candidate
   execution_.progress->begin(options.stage, steps);
   batch.run_unsampled(plan.unsampled);
   for (const auto& [key, indices] : plan.sampled) {
-    batch.run_sampled(Miniature(*population_, key.first, key.second, execution_), indices);
+    batch.run_sampled(Miniature(*population_, key.first, key.second, execution_, options.filter),
+                      indices);
   }
   return batch.take_results();
 }

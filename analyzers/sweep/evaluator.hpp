@@ -6,12 +6,11 @@
 #include <string_view>
 #include <vector>
 
+#include "analyzers/sampling/miniature.hpp"
 #include "analyzers/sampling/sampling.hpp"
 #include "analyzers/simulation/runner.hpp"
 
 namespace cachescope {
-
-class Population;
 
 struct EvaluationOptions {
   Sampling sampling = Sampling::off();
@@ -20,6 +19,8 @@ struct EvaluationOptions {
   Position interval = 0;
   /// What the progress bar says.
   std::string_view stage = "Simulating";
+  /// What takes a miniature's accesses from the workload.
+  FilterAccesses filter = filter_accesses;
 };
 
 /// What became of one candidate.

@@ -1,22 +1,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
-#include "analyzers/curves/lru_curve.hpp"
 #include "analyzers/curves/lru_steps.hpp"
 #include "analyzers/curves/optimum.hpp"
+#include "analyzers/curves/sampled_curve.hpp"
+#include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
 #include "host/curve_input.hpp"
 #include "host/outcome_table.hpp"
+#include "host/sweep_options.hpp"
 #include "host/trace_input.hpp"
 
 namespace cachescope {
 namespace {
 
 constexpr std::size_t default_size_count = 24;
-constexpr std::array<std::string_view, 4> policies = {"lru", "opt", "opt:bypass=yes",
-                                                      "opt:bypass=no"};
 
 class Mrc final : public Command {
  public:
@@ -24,18 +23,18 @@ class Mrc final : public Command {
     input_.declare(options, {.ttl_list = true});
     options.sizes(sizes_);
     options.flag("--all-sizes", "A row for every size at which the LRU curve changes", all_sizes_);
-    options
-        .add("--policy", "NAME", "lru (the default), opt or opt:bypass=no",
-             [this](std::string_view value) { add_policy(value); })
-        .repeated();
+    options.texts("--policy", "SPEC", "lru (the default), opt or opt:bypass=no; may be repeated",
+                  specs_);
+    declare_sampling(options, sampling_);
     declare_tenant_view(options, "Add each tenant's curve, alone in a cache of each size",
                         "Add each tenant's part in one cache of each size", view_);
     declare_backend(options, backend_);
   }
 
   CommandResult run(const Invocation& invocation) override {
-    if (policies_.empty()) add_policy("lru");
-    check_usage();
+    if (specs_.empty()) specs_ = {"lru"};
+    const std::vector<Configuration> configurations = policies().expand(specs_);
+    for (const Configuration& configuration : configurations) check_usage(configuration);
     const Execution& execution = invocation.execution;
     const Trace trace = input_.load_trace(execution);
     note_missing_tenants(view_, trace.objects, execution);
@@ -49,7 +48,7 @@ class Mrc final : public Command {
       if (!ttls.empty()) rules.ttl = ttls[turn];
       const Workload workload = make_workload(trace, rules, execution);
       objects = workload.objects;
-      for (const std::string& policy : policies_) {
+      for (const Configuration& policy : configurations) {
         std::ranges::move(curves(workload, policy, execution), std::back_inserter(outcomes));
       }
       ttl_of_row.resize(outcomes.size(), rules.ttl.value_or(0));
@@ -62,40 +61,37 @@ class Mrc final : public Command {
   }
 
  private:
-  void add_policy(std::string_view spec) {
-    if (spec == "opt:bypass=yes,no" || spec == "opt:bypass=no,yes") {
-      for (const auto value : split(spec.substr(spec.find('=') + 1), ',')) {
-        policies_.push_back(fmt::format("opt:bypass={}", value));
-      }
-      return;
-    }
-    if (std::ranges::find(policies, spec) == policies.end()) {
-      throw UsageError(unknown_name("policy", spec, policies) + "; `sweep` simulates the others");
-    }
-    policies_.emplace_back(spec);
-  }
+  static bool is_lru(const Configuration& policy) { return policy.policy().name == "lru"; }
 
-  void check_usage() const {
+  void check_usage(const Configuration& policy) const {
+    if (!is_lru(policy) && policy.policy().name != "opt") {
+      throw UsageError(fmt::format(
+          "mrc has curves for lru and opt; `cachescope sweep` simulates {}", policy.name()));
+    }
+    if (!sampling_.is_off() && (!is_lru(policy) || all_sizes_)) {
+      throw UsageError(
+          "--sample is for lru at a list of sizes; the optimum and --all-sizes are exact");
+    }
     if (!all_sizes_) return;
     if (!sizes_.empty()) throw UsageError("give --size or --all-sizes, not both");
-    if (policies_ != std::vector<std::string>{"lru"}) {
+    if (!is_lru(policy)) {
       throw UsageError(
-          "--all-sizes is for lru; give the optimum a range, such as --size 1..100%/200");
+          "--all-sizes is for lru; give the optimum a range, such as --size 0.01%..100%/200");
     }
     if (backend_ == Backend::thrust || backend_ == Backend::cuda) {
       throw UsageError("--all-sizes runs on the cpu back end; give the others a --size list");
     }
   }
 
-  std::vector<Outcome> curves(const Workload& workload, const std::string& policy,
+  std::vector<Outcome> curves(const Workload& workload, const Configuration& policy,
                               const Execution& execution) const {
     if (all_sizes_) return every_step(workload, execution);
     const CurveOptions options{sizes_.resolve(workload.objects, default_size_count), view_,
                                backend_};
-    if (policy == "lru") return lru_curves(workload, options, execution);
-    const Bypass bypass = policy == "opt:bypass=no" ? Bypass::no : Bypass::yes;
+    if (is_lru(policy)) return sampled_lru_curves(workload, options, sampling_, execution);
+    const Bypass bypass = policy.text("bypass") == "no" ? Bypass::no : Bypass::yes;
     std::vector<Outcome> rows = optimum_curves(workload, options, bypass, execution);
-    for (Outcome& row : rows) row.policy = policy;
+    for (Outcome& row : rows) row.policy = policy.name();
     return rows;
   }
 
@@ -119,7 +115,8 @@ class Mrc final : public Command {
 
   TraceInput input_;
   SizeList sizes_;
-  std::vector<std::string> policies_;
+  std::vector<std::string> specs_;
+  Sampling sampling_ = Sampling::off();
   TenantView view_ = TenantView::none;
   Backend backend_ = Backend::automatic;
   bool all_sizes_ = false;

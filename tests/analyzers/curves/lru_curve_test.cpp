@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "analyzers/curves/lru_steps.hpp"
+#include "analyzers/curves/sampled_curve.hpp"
 #include "simd/target.hpp"
 #include "tests/analyzers/curves/models.hpp"
 #include "tests/testing/workloads.hpp"
@@ -59,6 +60,35 @@ TEST_P(LruCurve, WarmupIsSimulatedAndNotCounted) {
   EXPECT_EQ(counts_at(workload, {objects, 3}), (Counts{3, 3}));
   workload.warmup = 6;
   EXPECT_EQ(counts_at(workload, {objects, 3}), Counts{});
+}
+
+TEST_P(LruCurve, MatchesAListWhereAllSizesAreEqual) {
+  Workload workload = random_workload({.length = 500, .tenants = 2, .with_flags = true});
+  workload.objects.size = Column(std::vector<std::uint64_t>(workload.objects.count(), 512));
+  const CurveOptions options{
+      {{bytes, 511}, {bytes, 512}, {objects, 9}, {bytes, 5000}}, TenantView::alone, GetParam()};
+  EXPECT_EQ(lru_curves(workload, options), model_curves(workload, options, "lru", model_lru));
+}
+
+TEST_P(LruCurve, SampledIsNearTheExactCurveAndTheSameOnEveryBackEnd) {
+  static const Workload workload = random_workload(
+      {.length = 30'000, .distinct = 8000, .largest_size = 100, .tenants = 2, .with_flags = true});
+  const Sampling sampling = Sampling::at_rate(0.25);
+  for (const TenantView view : {TenantView::alone, TenantView::shared}) {
+    CurveOptions options{{{objects, 2000}, {bytes, 50'000}}, view, Backend::cpu};
+    const auto exact = lru_curves(workload, options);
+    const auto on_cpu = sampled_lru_curves(workload, options, sampling);
+    options.backend = GetParam();
+    EXPECT_EQ(sampled_lru_curves(workload, options, sampling, {.block_requests = 7001}), on_cpu);
+    ASSERT_EQ(on_cpu.size(), exact.size());
+    for (std::size_t row = 0; row < exact.size(); ++row) {
+      EXPECT_EQ(on_cpu[row].tenant, exact[row].tenant);
+      EXPECT_EQ(on_cpu[row].counts.requests, exact[row].counts.requests);
+      EXPECT_LT(on_cpu[row].error, 0.05);
+      EXPECT_LT(std::abs(on_cpu[row].counts.miss_ratio() - exact[row].counts.miss_ratio()),
+                2 * on_cpu[row].error);
+    }
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Backends, LruCurve, every_backend(), name_of_backend);

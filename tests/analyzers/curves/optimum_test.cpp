@@ -60,6 +60,14 @@ TEST(Optimum, KeepsPartOfALoop) {
   EXPECT_EQ(rows.front().counts, (Counts{6, 2}));
 }
 
+TEST(Optimum, IsExactInBytesWhereAllSizesAreEqual) {
+  const auto rows = optimum_curves(workload_of("A:8 B:8 C:8 A B C"),
+                                   {{{Unit::bytes, 23}, {Unit::bytes, 7}}}, Bypass::no);
+  EXPECT_EQ(rows[0].counts, (Counts{6, 2, 48, 16}));
+  EXPECT_EQ(rows[1].counts, (Counts{6, 0, 48, 0}));
+  EXPECT_FALSE(rows[0].is_bound);
+}
+
 /// PFOO-L by sorting every reuse.
 Counts model_bound(const Workload& workload, TenantId tenant, std::uint64_t capacity) {
   const std::vector<Position> accesses = accesses_of(workload, tenant);
