@@ -222,7 +222,8 @@ CacheSetup Subject::setup_for(CacheSize size, std::uint64_t seed) const {
           .objects = workload.objects,
           .rate = rate,
           .full_entries = entries_of(size, objects, footprint_bytes),
-          .true_size = true_size};
+          .true_size = true_size,
+          .warmup = workload.warmup};
 }
 
 void simulate(const Subject& subject, std::span<const Candidate> candidates, Breakdown breakdown,

@@ -44,6 +44,8 @@ struct CacheSetup {
   std::uint64_t full_entries = 0;
   /// The size of each object before a miniature scaled the largest down, for scores that use it.
   std::span<const std::uint64_t> true_size;
+  /// As `Workload::warmup`, for what a policy counts beside its hits.
+  Position warmup = 0;
 };
 
 /// Bit k says whether member k of a simulation held the object.

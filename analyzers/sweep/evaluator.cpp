@@ -36,7 +36,8 @@ Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
                const EvaluationOptions& options) {
   std::map<CacheSize, double> smallest_parts;
   for (const Candidate& candidate : candidates) {
-    double& smallest = smallest_parts.try_emplace(candidate.size, 1).first->second;
+    double& smallest =
+        smallest_parts.try_emplace(candidate.size, options.smallest_part).first->second;
     smallest = std::min(smallest, smallest_part(*candidate.configuration));
   }
   Plan plan;

@@ -19,6 +19,8 @@ struct EvaluationOptions {
   Position interval = 0;
   /// What the progress bar says.
   std::string_view stage = "Simulating";
+  /// A share of the cache that every miniature must keep large enough to act, such as a tenant's.
+  double smallest_part = 1;
   /// What takes a miniature's accesses from the workload.
   FilterAccesses filter = filter_accesses;
 };
