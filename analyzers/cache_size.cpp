@@ -26,8 +26,9 @@ double geometric_step(double first, double last, std::size_t step, std::size_t c
 std::uint64_t rounded(double amount, Unit unit) {
   double scale = 1;
   while (unit == Unit::bytes && amount >= scale * 1024) scale *= 1024;
-  scale *= std::pow(10, std::max(0.0, std::floor(std::log10(amount / scale)) - 1));
-  return static_cast<std::uint64_t>(std::max(1.0, std::round(amount / scale) * scale));
+  const double step =
+      std::max(1.0, scale * std::pow(10, std::floor(std::log10(amount / scale)) - 1));
+  return static_cast<std::uint64_t>(std::max(1.0, std::round(std::round(amount / step) * step)));
 }
 
 /// From a thousandth of the footprint, but not below a few objects, up to all of it.

@@ -33,24 +33,26 @@ Table advice_table(const std::vector<Choice>& choices, const Objects& objects) {
   return table;
 }
 
-std::string choices_text(const std::vector<Choice>& choices) {
+std::string choices_text(const Analysis& analysis) {
+  if (unlimited(analysis.lru).hits == 0) return {};
   const auto misses = [](const Outcome& row) { return format_percent(row.counts.miss_ratio()); };
   const auto line = [](const auto&... cells) {
     return fmt::format("{:>20}{:>9}{:>9}{:>9}   {}\n", cells...);
   };
   std::string text = "Sizes worth considering, and their miss ratios:\n" +
                      line("size", "LRU", "best", "optimum", "best configuration");
-  for (const Choice& choice : choices) {
+  for (const Choice& choice : analysis.choices) {
     text +=
         line(describe(choice.size()), misses(choice.lru), misses(choice.best),
              (choice.optimum.is_bound ? ">=" : "") + misses(choice.optimum), choice.best.policy);
   }
-  return text;
+  return text + '\n';
 }
 
 std::string workload_sentence(const Analysis& analysis, const Objects& objects) {
+  const std::uint64_t requests = unlimited(analysis.lru).requests;
   std::string text =
-      fmt::format("{} requests for {}", format_count(unlimited(analysis.lru).requests),
+      fmt::format("{} request{} for {}", format_count(requests), requests == 1 ? "" : "s",
                   describe(CacheSize{Unit::objects, objects.count()}));
   if (objects.has_sizes())
     text += " of " + format_bytes(footprint(objects, Unit::bytes)) + " in all";
@@ -86,22 +88,21 @@ class Analyze final : public Command {
 
     const report::Findings findings = report::analysis_findings(analysis, workload);
     Table advice = advice_table(analysis.choices, objects);
-    const report::Page page = {.title = "Cache analysis of " + input_.name(),
-                               .subtitle = workload_sentence(analysis, objects),
-                               .command_line = invocation.command_line,
-                               .sections = {{"Advice", {findings, report::choices_table(analysis)}},
-                                            report::curves_section(analysis),
-                                            report::policies_section(analysis),
-                                            report::footprint_section(analysis),
-                                            report::tenant_curves_section(analysis, objects)},
-                               .files = {{"advice.csv", advice},
-                                         {"mrc.csv", curves_table(analysis, objects)},
-                                         {"sweep.csv", outcome_table(analysis.sweep, objects)}}};
+    const report::Page page = {
+        .title = "Cache analysis of " + input_.name(),
+        .subtitle = workload_sentence(analysis, objects),
+        .command_line = invocation.command_line,
+        .sections = {report::advice_section(analysis, findings), report::curves_section(analysis),
+                     report::policies_section(analysis), report::footprint_section(analysis),
+                     report::tenant_curves_section(analysis, objects)},
+        .files = {{"advice.csv", advice},
+                  {"mrc.csv", curves_table(analysis, objects)},
+                  {"sweep.csv", outcome_table(analysis.sweep, objects)}}};
     const std::string path = report::write_report(page, directory_);
     return {
         .table = std::move(advice),
-        .summary = fmt::format("{}: {}.\n\n{}{}\nThe report is {}\n", input_.name(), page.subtitle,
-                               report::to_text(findings), choices_text(analysis.choices), path),
+        .summary = fmt::format("{}: {}.\n\n{}{}The report is {}\n", input_.name(), page.subtitle,
+                               report::to_text(findings), choices_text(analysis), path),
         .summary_replaces_table = true};
   }
 

@@ -32,6 +32,11 @@ TEST(SizeList, DefaultGridEndsAtTheFootprint) {
   EXPECT_EQ(sizes_of("").back(), "100 B");
 }
 
+TEST(SizeList, DefaultGridKeepsTwoDigitsJustAboveAUnit) {
+  const auto sizes = SizeList().resolve(testing::workload_of("A:2000000 B:1").objects, 3);
+  EXPECT_EQ(describe(sizes.at(1)), "1.3 MiB");
+}
+
 TEST(SizeList, BadSizesShowTheAcceptedForms) {
   for (const char* text : {"0", "-1", "1.5", "10 %x", "0%", "1,,2", "1..9", "1..9/1"}) {
     EXPECT_THAT(error_of<UsageError>([&] { sizes_of(text); }), HasSubstr("64MiB")) << text;

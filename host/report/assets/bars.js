@@ -1,7 +1,15 @@
 // Bar charts: grouped or stacked, upright or lying.
 
-const LONGEST_CATEGORY = 40;
 const YARDSTICK = "#aab4bf";
+
+/** Cuts a name down to the half of a chart that Chart.js leaves for labels. */
+function fitted(name, { ctx, width }) {
+  ctx.font = Chart.helpers.toFont(Chart.defaults.font).string;
+  const letters = [...name].slice(0, 80);
+  const text = () => (letters.join("") === name ? name : `${letters.join("")}…`);
+  while (letters.length > 1 && ctx.measureText(text()).width > width / 2 - 14) letters.pop();
+  return text();
+}
 
 /** Writes each value at the end of its lying bar. */
 function barValues(measure) {
@@ -28,10 +36,6 @@ function drawBars(parent, block) {
   const { categories, series, value, stacked, horizontal } = block;
   if (!categories || !series) return addEmptyNote(parent);
   const showsValues = horizontal && !stacked;
-  const shorten = (text, chart) => {
-    const most = Math.min(LONGEST_CATEGORY, Math.floor(chart.width / 16));
-    return text.length > most ? `${text.slice(0, most - 1)}…` : text;
-  };
   const categoryScale = {
     stacked,
     title: axisTitle(block.categoryTitle),
@@ -39,10 +43,11 @@ function drawBars(parent, block) {
     ticks: {
       color: INK,
       autoSkip: !horizontal,
-      callback(index) { return shorten(categories[index], this.chart); },
+      callback(index) { return fitted(categories[index], this.chart); },
     },
   };
-  const valueScale = scaleFor(value, { stacked });
+  const snug = showsValues && !value.log ? { bounds: "data", grace: "4%" } : {};
+  const valueScale = scaleFor(value, { stacked, ...snug });
   const datasets = looksOf(series).map(({ colour }, index) => ({
     label: series[index].name,
     data: series[index].y,

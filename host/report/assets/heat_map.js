@@ -1,15 +1,15 @@
 // Heat maps, with lines drawn over them. The cells are painted under an invisible dataset of their
 // centres, which gives them tooltips.
 
-const HEAT_RAMP = [[247, 250, 252], [190, 219, 232], [104, 170, 201], [23, 92, 140]];
-// Stops short of the darkest shade, against which no line could be seen.
-const HEAT_UNDER_LINES = 0.6;
+const BLUES = [[247, 250, 252], [190, 219, 232], [104, 170, 201], [23, 92, 140]];
+// Under lines, which need the colours for themselves.
+const GREYS = [[255, 255, 255], [168, 176, 186]];
 
-function heatColour(strength) {
-  const place = strength * (HEAT_RAMP.length - 1);
-  const below = Math.min(Math.floor(place), HEAT_RAMP.length - 2);
-  const mix = (from, channel) => from + (HEAT_RAMP[below + 1][channel] - from) * (place - below);
-  return `rgb(${HEAT_RAMP[below].map(mix).map(Math.round)})`;
+function heatColour(ramp, strength) {
+  const place = strength * (ramp.length - 1);
+  const below = Math.min(Math.floor(place), ramp.length - 2);
+  const mix = (from, channel) => from + (ramp[below + 1][channel] - from) * (place - below);
+  return `rgb(${ramp[below].map(mix).map(Math.round)})`;
 }
 
 /** The centres, edges, names and scale of a heat map's rows or columns. */
@@ -47,16 +47,16 @@ function heatScale({ cells, value, stressesLow }) {
   };
 }
 
-function heatLegend(value, stops, deepest) {
-  const ramp = element("div", { className: "ramp" });
-  const shades = [1, 0.75, 0.5, 0.25, 0].map((strength) => heatColour(strength * deepest));
-  ramp.style.background = `linear-gradient(to right, ${shades})`;
+function heatLegend(value, stops, ramp) {
+  const bar = element("div", { className: "ramp" });
+  const shades = [1, 0.75, 0.5, 0.25, 0].map((strength) => heatColour(ramp, strength));
+  bar.style.background = `linear-gradient(to right, ${shades})`;
   const labels = stops.map((stop) => element("span", {}, MEASURES[value.measure].full(stop)));
   return element("div", { className: "heat-legend" }, element("span", {}, titleWithUnit(value)),
-                 element("div", {}, ramp, element("div", { className: "stops" }, ...labels)));
+                 element("div", {}, bar, element("div", { className: "stops" }, ...labels)));
 }
 
-function heatCells(block, columns, rows, strengthOf) {
+function heatCells(block, columns, rows, ramp, strengthOf) {
   const text = (cell) => MEASURES[block.value.measure].full(cell).replace("%", "");
   return {
     id: "heatCells",
@@ -71,7 +71,7 @@ function heatCells(block, columns, rows, strengthOf) {
       block.cells.forEach((cells, row) => cells.forEach((cell, column) => {
         if (cell === null) return;
         const [width, height] = [xs[column + 1] - xs[column], ys[row] - ys[row + 1]];
-        ctx.fillStyle = heatColour(strengthOf(cell));
+        ctx.fillStyle = heatColour(ramp, strengthOf(cell));
         ctx.fillRect(xs[column], ys[row + 1], width - gap, height - gap);
         if (block.series || height < 14 || ctx.measureText(text(cell)).width > width - 4) return;
         ctx.fillStyle = strengthOf(cell) > 0.78 ? "#fff" : INK;
@@ -99,7 +99,7 @@ function drawHeatMap(parent, block) {
   const { value } = block;
   const [columns, rows] = [block.columns, block.rows].map(layOutBands);
   const { strength, stops } = heatScale(block);
-  const deepest = block.series ? HEAT_UNDER_LINES : 1;
+  const ramp = block.series ? GREYS : BLUES;
   const centres = {
     isCells: true,
     data: rows.centres.flatMap((y, row) => columns.centres.map((x, column) => ({ x, y, row, column }))),
@@ -116,7 +116,7 @@ function drawHeatMap(parent, block) {
   addPlot(parent, block, {
     type: "scatter",
     data: { datasets: [centres, ...lines] },
-    plugins: [heatCells(block, columns, rows, (cell) => strength(cell) * deepest)],
+    plugins: [heatCells(block, columns, rows, ramp, strength)],
     options: {
       interaction: { mode: "cell" },
       scales: { x: columns.scale, y: rows.scale },
@@ -135,5 +135,5 @@ function drawHeatMap(parent, block) {
       },
     },
   });
-  parent.append(heatLegend(value, stops, deepest));
+  parent.append(heatLegend(value, stops, ramp));
 }

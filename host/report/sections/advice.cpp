@@ -86,19 +86,19 @@ Finding policy_finding(const Analysis& analysis) {
 }
 
 Finding optimum_finding(const Analysis& analysis) {
-  const auto [nearest, farthest] =
-      std::ranges::minmax_element(analysis.choices, {}, &Choice::gap_to_optimum);
-  const std::string most = format_points(farthest->gap_to_optimum());
-  const std::string range =
-      format_points(nearest->gap_to_optimum()) == most
-          ? most
-          : fmt::format("{:.1f} to {}", 100 * nearest->gap_to_optimum(), most);
-  if (farthest->optimum.is_bound) {
-    return {fmt::format("The best configurations are within {} of the optimum.", range),
-            "In bytes the optimum is known only as a bound, so the true distance may be smaller."};
+  const Choice& choice = analysis.choices[analysis.most_telling];
+  const bool is_bound = choice.optimum.is_bound;
+  std::string detail = is_bound ? "In bytes the optimum is known only as a bound."
+                                : "The optimum knows the future: no policy can miss less.";
+  const Choice& farthest = *std::ranges::max_element(analysis.choices, {}, &Choice::gap_to_optimum);
+  if (farthest.gap_to_optimum() >= choice.gap_to_optimum() + least_gain) {
+    detail += fmt::format(" The distance is greatest with {}: {}.", describe(farthest.size()),
+                          format_points(farthest.gap_to_optimum()));
   }
-  return {fmt::format("The best configurations are {} from the optimum.", range),
-          "The optimum knows the future: no policy can miss less."};
+  return {fmt::format("With {}, the best configuration is {}{} from the optimum.",
+                      describe(choice.size()), is_bound ? "at most " : "",
+                      format_points(choice.gap_to_optimum())),
+          detail};
 }
 
 /// A few names, and how many more there are.
@@ -109,21 +109,6 @@ Cell tie_names(const std::vector<std::string>& ties) {
   if (named.size() <= most_named) return join(named);
   named.resize(most_named - 1);
   return fmt::format("{} and {} more", join(named), ties.size() - named.size());
-}
-
-}  // namespace
-
-Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
-  if (unlimited(analysis.lru).hits == 0) {
-    return {{"No cache can help, as no object is requested again while it is valid.",
-             floor_sentence(analysis, workload)}};
-  }
-  Findings findings = {size_finding(analysis, workload)};
-  if (const auto starvation = starvation_finding(analysis)) findings.push_back(*starvation);
-  if (const auto cliff = steepest_cliff(analysis.lru)) findings.push_back(cliff_finding(*cliff));
-  findings.push_back(policy_finding(analysis));
-  findings.push_back(optimum_finding(analysis));
-  return findings;
 }
 
 DataTable choices_table(const Analysis& analysis) {
@@ -148,6 +133,26 @@ DataTable choices_table(const Analysis& analysis) {
          is_matched ? Cell(choice.lru_needs->amount) : Cell(), tie_names(choice.ties)});
   }
   return shown;
+}
+
+}  // namespace
+
+Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
+  if (unlimited(analysis.lru).hits == 0) {
+    return {{"No cache can help, as no object is requested again while it is valid.",
+             floor_sentence(analysis, workload)}};
+  }
+  Findings findings = {size_finding(analysis, workload)};
+  if (const auto starvation = starvation_finding(analysis)) findings.push_back(*starvation);
+  if (const auto cliff = steepest_cliff(analysis.lru)) findings.push_back(cliff_finding(*cliff));
+  findings.push_back(policy_finding(analysis));
+  findings.push_back(optimum_finding(analysis));
+  return findings;
+}
+
+Section advice_section(const Analysis& analysis, const Findings& findings) {
+  if (unlimited(analysis.lru).hits == 0) return {"Advice", {findings}};
+  return {"Advice", {findings, choices_table(analysis)}};
 }
 
 }  // namespace cachescope::report

@@ -8,9 +8,8 @@ namespace cachescope::report {
 
 /// The conclusions about size and policy, for the page and the terminal alike.
 Findings analysis_findings(const Analysis& analysis, const Workload& workload);
-/// The best configuration at each size, beside LRU and the optimum.
-DataTable choices_table(const Analysis& analysis);
 
+Section advice_section(const Analysis& analysis, const Findings& findings);
 Section curves_section(const Analysis& analysis);
 Section policies_section(const Analysis& analysis);
 Section footprint_section(const Analysis& analysis);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analyzers/advice/sizing.hpp"
 #include "host/outcome_table.hpp"
 #include "host/report/sections/analysis.hpp"
 
@@ -35,6 +36,26 @@ LineChart curve_chart(const Analysis& analysis, const std::string& measure, Rati
                   series_of(is_bound ? "Optimum (lower bound)" : "Optimum", analysis.optimum, ratio,
                             Stroke::dashed)};
   return chart;
+}
+
+DataTable needs_table(std::span<const TenantCurve> curves, const Objects& objects, Measure size) {
+  DataTable shown = {.title = "Space that each tenant can use",
+                     .caption = "The first size on its curve with that share of its possible hits.",
+                     .table = {{"tenant", "requests", "floor", "half", "most"}},
+                     .columns = {{"tenant", "Tenant"},
+                                 {"requests", "Requests", Measure::requests},
+                                 {"floor", "Miss at any size", Measure::percent},
+                                 {"half", "Half of the hits", size},
+                                 {"most", "Nine tenths", size}}};
+  for (const TenantCurve& curve : curves) {
+    const Counts& floor = unlimited(curve.lru);
+    const auto needs = [&](double share) {
+      return floor.hits == 0 ? Cell() : Cell(size_for_share(curve.lru, share).amount);
+    };
+    shown.table.rows.push_back({tenant_label(objects, curve.tenant), floor.requests,
+                                floor.miss_ratio(), needs(0.5), needs(0.9)});
+  }
+  return shown;
 }
 
 /// Requests, or seconds.
@@ -101,11 +122,12 @@ Section tenant_curves_section(const Analysis& analysis, const Objects& objects) 
     chart.caption += fmt::format(" This page holds {} of them, and mrc.csv all {}.",
                                  format_count(most_tenants), format_count(all.size()));
   }
-  for (const TenantCurve& curve : all.first(std::min(all.size(), most_tenants))) {
+  const auto shown = all.first(std::min(all.size(), most_tenants));
+  for (const TenantCurve& curve : shown) {
     chart.series.push_back(series_of(tenant_label(objects, curve.tenant), curve.lru,
                                      &Counts::miss_ratio, Stroke::line));
   }
-  return {"What each tenant needs", {chart}};
+  return {"What each tenant needs", {chart, needs_table(shown, objects, chart.x.measure)}};
 }
 
 }  // namespace cachescope::report

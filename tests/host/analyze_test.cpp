@@ -1,0 +1,96 @@
+#include <gmock/gmock.h>
+
+#include <sstream>
+
+#include "tests/host/run.hpp"
+#include "tests/testing/files.hpp"
+
+namespace cachescope::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsSupersetOf;
+using ::testing::Not;
+
+class Analyze : public ::testing::Test {
+ protected:
+  /// The summary, with its line breaks undone.
+  std::string summary(std::vector<std::string> arguments) const {
+    arguments.insert(arguments.begin(), {"analyze", "-o", output_});
+    const Transcript transcript = run(arguments);
+    EXPECT_EQ(transcript.status, 0) << transcript.err;
+    std::istringstream words(transcript.out);
+    std::string text;
+    for (std::string word; words >> word;) text += word + ' ';
+    return text;
+  }
+  std::vector<CsvRow> rows(const std::string& file) const {
+    return parse_csv(read_file(output_ + "/" + file));
+  }
+  std::string loop(int keys, int laps) const {
+    std::string text;
+    for (int at = 0; at < keys * laps; ++at) text += "key" + std::to_string(at % keys) + '\n';
+    return scratch_.write("loop.txt", text);
+  }
+
+  ScratchDirectory scratch_;
+  std::string output_ = scratch_.path("out");
+};
+
+TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
+  const std::string text =
+      summary({loop(10'000, 4), "--size", "512", "--policy", "lru", "--policy", "lirs"});
+  EXPECT_THAT(text, HasSubstr("LRU gets no hit with 512 objects, because the working set is about "
+                              "10,000 objects."));
+  EXPECT_THAT(text, HasSubstr("First references set a floor: 25.0% of requests miss at any size."));
+  EXPECT_THAT(text, HasSubstr("lirs cuts the miss ratio from LRU's 100.0%"));
+}
+
+TEST_F(Analyze, SaysThatNoCacheHelpsWhereNothingRepeats) {
+  const std::string text = summary({loop(50, 1)});
+  EXPECT_THAT(text, HasSubstr("No cache can help"));
+  EXPECT_THAT(text, Not(HasSubstr("worth considering")));
+}
+
+TEST_F(Analyze, TakesASingleRequest) {
+  EXPECT_THAT(summary({loop(1, 1)}), HasSubstr("1 request "));
+}
+
+TEST_F(Analyze, ItsTablesAgreeWithTheOtherCommands) {
+  const std::string trace = loop(40, 5);
+  const auto advice = run_csv({"analyze", trace, "-o", output_, "--size", "30"});
+  EXPECT_EQ(advice, rows("advice.csv"));
+  EXPECT_GE(rows("sweep.csv").size(), 200);
+  ASSERT_EQ(advice.size(), 1);
+  const std::string best = advice[0].at("policy");
+  EXPECT_THAT(rows("sweep.csv"),
+              IsSupersetOf(run_csv({"sweep", trace, "--size", "30", "--policy", best})));
+  const auto curves = run_csv({"mrc", trace, "--size", "30", "--policy", "lru", "--policy", "opt"});
+  EXPECT_THAT(rows("mrc.csv"), IsSupersetOf(curves));
+  EXPECT_THAT(column(curves, "miss_ratio"),
+              ElementsAre(advice[0].at("lru_miss_ratio"), advice[0].at("opt_miss_ratio")));
+}
+
+TEST_F(Analyze, GivesTheSameTablesOnAnyThreadsAndBackEnd) {
+  const std::string trace = loop(40, 5);
+  const auto tables = [&](const std::string& threads, const std::string& backend) {
+    summary({trace, "--threads", threads, "--backend", backend});
+    return std::vector{rows("mrc.csv"), rows("sweep.csv"), rows("advice.csv")};
+  };
+  EXPECT_EQ(tables("1", "cpu"), tables("3", "thrust"));
+}
+
+TEST_F(Analyze, RefusesBadUsageBeforeReadingAndLeavesNothing) {
+  const std::string absent = scratch_.path("absent.csv");
+  EXPECT_THAT(run({"analyze", absent, "-o", output_, "--policy", "lur"}).err, HasSubstr("'lur'"));
+  EXPECT_THAT(run({"analyze", absent, "-o", scratch_.write("file", "")}).err,
+              HasSubstr("cannot write a report there"));
+  const Transcript missing = run({"analyze", absent, "-o", output_});
+  EXPECT_EQ(missing.status, 1);
+  EXPECT_THAT(missing.err, HasSubstr("absent.csv"));
+  EXPECT_THAT(scratch_.names(), ElementsAre("file"));
+}
+
+}  // namespace
+}  // namespace cachescope::testing

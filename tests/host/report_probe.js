@@ -1,0 +1,59 @@
+// Appended to a report by test_report_in_browser.py: uses the page as a reader would, and writes
+// what it saw into the document.
+
+function inkedShare(canvas) {
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+  let coloured = 0;
+  for (let at = 0; at < data.length; at += 4) {
+    // Axes, grid lines and text are grey; only data has colour.
+    const [red, green, blue, alpha] = data.subarray(at, at + 4);
+    coloured += alpha > 200 && Math.max(red, green, blue) - Math.min(red, green, blue) > 60;
+  }
+  return coloured / (data.length / 4);
+}
+
+function hoverText(chart) {
+  const { left, right, top, bottom } = chart.chartArea;
+  const event = { native: {}, type: "mousemove", x: (left + right) / 2, y: (top + bottom) / 2 };
+  const { mode } = chart.options.interaction;
+  chart.tooltip.setActiveElements(
+    chart.getElementsAtEventForMode(event, mode, chart.options.interaction), event);
+  return [...chart.tooltip.title ?? [], ...(chart.tooltip.body ?? []).flatMap(({ lines }) => lines)];
+}
+
+function describeFigure(figure) {
+  const canvas = figure.querySelector("canvas");
+  const chart = canvas && Chart.getChart(canvas);
+  return {
+    title: figure.querySelector("h3").textContent,
+    inked: canvas && inkedShare(canvas),
+    hover: chart && hoverText(chart),
+    series: chart && chart.data.datasets.map(({ label }) => label),
+    rows: [...figure.querySelectorAll("tbody tr")].map((row) => [...row.cells].map((cell) => cell.textContent)),
+  };
+}
+
+function act(selector, action) {
+  return [...document.querySelectorAll(selector)].map((control) => {
+    const figure = control.closest("figure");
+    action(control);
+    return describeFigure(figure);
+  });
+}
+
+const seen = {
+  figures: act("figure", () => {}),
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  tabs: act(".tabs button:last-child", (button) => button.click()),
+  sorted: act("th:first-child button", (button) => { button.click(); button.click(); }),
+  searched: act("input", (input) => {
+    input.value = decodeURIComponent(location.hash.slice(1));
+    input.dispatchEvent(new Event("input"));
+  }),
+  injected: document.querySelectorAll("b").length,
+};
+dispatchEvent(new Event("beforeprint"));
+dispatchEvent(new Event("afterprint"));
+document.documentElement.replaceChildren(element("body", {}, encodeURIComponent(JSON.stringify(seen))));
