@@ -1,1 +1,2 @@
-cachescope_library(analyzers PUBLIC cachescope::traces cachescope::simd cachescope::kernels PRIVATE TBB::tbb)
+cachescope_library(analyzers PUBLIC cachescope::traces cachescope::simd cachescope::kernels
+                   PRIVATE TBB::tbb PkgConfig::toml PkgConfig::pcre2 PkgConfig::compression)

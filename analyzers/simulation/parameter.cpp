@@ -30,10 +30,14 @@ constexpr double most_steps = 100'000;
 std::optional<double> try_value(Kind kind, std::string_view text) {
   if (kind == Kind::word) return std::nullopt;
   if (kind == Kind::number) return try_number(text);
-  if (kind != Kind::count && text.ends_with('%')) return try_percent(text);
+  if (kind == Kind::duration) {
+    const auto duration = try_duration(text);
+    return duration ? std::optional(static_cast<double>(*duration)) : std::nullopt;
+  }
+  if ((kind == Kind::share || kind == Kind::size) && text.ends_with('%')) return try_percent(text);
   if (kind == Kind::share) return try_number(text);
   auto whole = try_count(text);
-  if (!whole && kind == Kind::size) whole = try_bytes(text);
+  if (!whole && kind != Kind::count) whole = try_bytes(text);
   return whole ? std::optional(static_cast<double>(*whole)) : std::nullopt;
 }
 
@@ -41,6 +45,7 @@ std::optional<double> try_value(Kind kind, std::string_view text) {
 std::string written(Kind kind, double value, std::string_view example) {
   if (kind == Kind::share || example.ends_with('%')) return fmt::format("{:.6g}%", 100 * value);
   if (kind == Kind::number) return fmt::format("{:.6g}", value);
+  if (kind == Kind::duration) return format_duration(std::llround(value));
   return fmt::format("{:.0f}{}", value, try_bytes(example) ? "B" : "");
 }
 
@@ -54,6 +59,10 @@ void expand_range(const Parameter& parameter, std::string_view range,
   const double unit = is_share ? 0.01 : 1;
   const double count = rest.size() == 1 ? std::floor((last - first) / unit + 1e-9) + 1
                                         : static_cast<double>(try_count(rest[1]).value_or(0));
+  const bool needs_count = parameter.kind == Kind::bytes || parameter.kind == Kind::duration;
+  if (needs_count && rest.size() == 1) {
+    throw UsageError(fmt::format("say how many values {0} is, as in {0}/5", range));
+  }
   if (rest.size() > 2 || first >= last || count < 2 || count > most_steps) {
     throw UsageError(fmt::format(
         "{}={} is not a range; write the lower end first, as in 1..15, 1%..80% or 0%..80%/9",
@@ -97,6 +106,9 @@ std::string describe_values(const Parameter& parameter) {
   std::string text;
   if (kind == Kind::size) {
     text = "a size such as 100, 10MB or 5%";
+  } else if (kind == Kind::bytes || kind == Kind::duration) {
+    text = kind == Kind::bytes ? "bytes such as 20MB or 1GiB" : "a duration such as 150ms or 10m";
+    if (parameter.lowest > 0) text += ", above 0";
   } else if (kind != Kind::word) {
     text = kind == Kind::share ? "a share" : kind == Kind::count ? "a whole number" : "a number";
     text += " from " + written(kind, parameter.lowest, "");

@@ -10,11 +10,13 @@ namespace cachescope {
 /// A setting of a policy, open to a sweep.
 struct Parameter {
   enum class Kind {
-    share,   ///< `20%` or `0.2`
-    count,   ///< `15`
-    number,  ///< `0.98`
-    size,    ///< one cache size, as `SizeList` reads it
-    word,    ///< one of `words`
+    share,     ///< `20%` or `0.2`
+    count,     ///< `15`
+    number,    ///< `0.98`
+    size,      ///< one cache size, as `SizeList` reads it
+    bytes,     ///< `20MB`; a bare number is bytes too
+    duration,  ///< `150ms`; its value is in microseconds
+    word,      ///< one of `words`
   };
 
   std::string name;
@@ -34,7 +36,7 @@ struct Parameter {
 /// spaced for shares and evenly in the logarithm otherwise. Throws a UsageError for a bad value.
 std::vector<std::string> expand_values(const Parameter& parameter, std::string_view list);
 
-/// The value of a share, a count or a number.
+/// The value of any kind but a word.
 double numeric_value(const Parameter& parameter, std::string_view text);
 
 /// `a share from 0% to 100%`
