@@ -19,12 +19,11 @@ std::uint32_t raise_counters(std::uint8_t* block, std::uint32_t columns, unsigne
   const hn::CappedTag<std::uint8_t, Sketch::most_lanes> tag;
   const std::size_t width = hn::Lanes(tag);
   const std::size_t lanes = std::size_t{1} << lane_shift;
-  const auto ceiling = hn::Set(tag, Sketch::largest_count);
   std::uint32_t changed = 0;
   HWY_UNROLL(4)
   for (unsigned row = 0; row < Sketch::rows; ++row) {
-    const std::size_t offset = (row * Sketch::row_counters + (columns >> 4 * row & 15))
-                               << lane_shift;
+    const auto half = hn::Set(tag, row % 2 == 0 ? 0x0f : 0xf0);
+    const std::size_t offset = Sketch::offset_of(columns, row) << lane_shift;
     const std::size_t within = offset % Sketch::most_lanes;
     std::uint8_t* aligned = block + (offset - within);
     // One turn with real vectors, which add zero to the neighbouring counters; one per lane
@@ -33,7 +32,8 @@ std::uint32_t raise_counters(std::uint8_t* block, std::uint32_t columns, unsigne
     do {
       const auto before = hn::Load(tag, aligned + at);
       const auto step = hn::Load(tag, increments + within * Sketch::most_lanes + at);
-      const auto after = hn::Min(hn::Add(before, step), ceiling);
+      const auto room = hn::AndNot(before, half);
+      const auto after = hn::Add(before, hn::Min(hn::And(step, half), room));
       hn::Store(after, tag, aligned + at);
       std::array<std::uint8_t, 8> bits{};
       hn::StoreMaskBits(tag, hn::Ne(before, after), bits.data());
@@ -45,21 +45,24 @@ std::uint32_t raise_counters(std::uint8_t* block, std::uint32_t columns, unsigne
 }
 
 std::uint64_t halve_lane(std::span<std::uint8_t> counters, unsigned lane_shift, std::size_t lane) {
-  constexpr std::size_t line = 64;
+  constexpr std::size_t line = Sketch::block_bytes;
   const hn::CappedTag<std::uint8_t, line> tag;
   const std::size_t width = hn::Lanes(tag);
   const std::size_t lanes = std::size_t{1} << lane_shift;
   std::array<std::uint8_t, line> pattern{};
-  for (std::size_t at = lane; at < line; at += lanes) pattern[at] = 1;
+  for (std::size_t at = lane; at < line; at += lanes) pattern[at] = 0xff;
   const std::size_t first = lane / width * width;
-  const auto low_bit = hn::LoadU(tag, pattern.data() + first);
-  const auto in_lane = hn::Ne(low_bit, hn::Zero(tag));
+  const auto in_lane = hn::LoadU(tag, pattern.data() + first);
+  const auto count_set = [&](auto values, std::uint8_t bit) HWY_ATTR {
+    return hn::CountTrue(tag, hn::TestBit(values, hn::Set(tag, bit)));
+  };
   std::uint64_t odd = 0;
   for (std::size_t at = first; at < counters.size(); at += std::max(width, lanes)) {
     const auto values = hn::Load(tag, counters.data() + at);
-    odd += hn::CountTrue(tag, hn::Ne(hn::And(values, low_bit), hn::Zero(tag)));
-    hn::Store(hn::IfThenElse(in_lane, hn::ShiftRight<1>(values), values), tag,
-              counters.data() + at);
+    const auto own = hn::And(values, in_lane);
+    odd += count_set(own, 0x01) + count_set(own, 0x10);
+    const auto halved = hn::And(hn::ShiftRight<1>(own), hn::Set(tag, 0x77));
+    hn::Store(hn::Or(hn::AndNot(in_lane, values), halved), tag, counters.data() + at);
   }
   return odd;
 }
@@ -81,7 +84,7 @@ CountMinSketch::CountMinSketch(std::uint64_t width, std::span<const Lane> lanes)
       increments_(most_lanes * most_lanes) {
   first_.blocks_ = std::max<std::uint64_t>(1, (width + rows / 2) / rows);
   first_.lane_shift_ = static_cast<unsigned>(std::bit_width(lanes.size() - 1));
-  counters_.resize(counters_per_lane() << first_.lane_shift_);
+  counters_.resize(first_.blocks_ * block_bytes << first_.lane_shift_);
   first_.counters_ = counters_.data();
   for (const Lane& lane : lanes) {
     lanes_.push_back({lane});
@@ -92,7 +95,7 @@ CountMinSketch::CountMinSketch(std::uint64_t width, std::span<const Lane> lanes)
 void CountMinSketch::set_increment(std::size_t lane, std::uint8_t increment) {
   lanes_[lane].rule.increment = increment;
   for (std::size_t within = 0; within < most_lanes; within += 1U << first_.lane_shift_) {
-    increments_[within * most_lanes + within + lane] = increment;
+    increments_[within * most_lanes + within + lane] = increment * 0x11;
   }
 }
 

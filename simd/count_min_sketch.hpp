@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "support/buffer.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope::simd {
 
@@ -15,13 +16,21 @@ namespace cachescope::simd {
 /// time to time. A key's counters share a block, so that it costs one cache miss.
 ///
 /// One sketch holds several *lanes*, which see the same keys and differ in their increment. A
-/// counter's lanes are adjacent bytes, and one vector operation raises them all.
+/// counter's lanes lie in adjacent bytes, and one vector operation raises them all. A byte holds
+/// the counters of two rows: an even one in its low half and an odd one in its high half.
 class CountMinSketch {
  public:
   static constexpr std::size_t most_lanes = 16;
   static constexpr std::uint8_t largest_count = 15;
   static constexpr unsigned rows = 4;
   static constexpr unsigned row_counters = 16;
+  static constexpr unsigned block_bytes = rows * row_counters / 2;
+
+  /// Where a row's counter lies in its block, before lanes multiply that. `columns` has four bits a
+  /// row.
+  static constexpr std::size_t offset_of(std::uint32_t columns, unsigned row) {
+    return row / 2 * row_counters + (columns >> 4 * row & 15);
+  }
 
   /// How a lane ages.
   struct Lane {
@@ -36,14 +45,20 @@ class CountMinSketch {
     std::uint8_t estimate(std::uint32_t key) const {
       const std::uint8_t* block = block_of(key);
       const std::uint32_t columns = columns_of(key);
-      const auto counter = [&](unsigned row) { return block[offset_of(columns, row)]; };
-      return std::min(std::min(counter(0), counter(1)), std::min(counter(2), counter(3)));
+      const auto byte = [&](unsigned row) -> unsigned {
+        return block[offset_of(columns, row) << lane_shift_];
+      };
+      return static_cast<std::uint8_t>(
+          std::min(std::min(byte(0) & 15, byte(2) & 15), std::min(byte(1), byte(3)) >> 4));
     }
     void prefetch(std::uint32_t key) const {
       const std::uint8_t* block = block_of(key);
-      __builtin_prefetch(block);
-      for (unsigned line = 1; line < std::min(rows, 1U << lane_shift_); ++line) {
-        __builtin_prefetch(block + (std::size_t{line} * 64));
+      if ((block_bytes << lane_shift_) <= 64) [[likely]] {
+        prefetch_line(block);
+        return;
+      }
+      for (unsigned row = 0; row < rows; ++row) {
+        prefetch_line(block + (offset_of(columns_of(key), row) << lane_shift_));
       }
     }
 
@@ -51,12 +66,9 @@ class CountMinSketch {
     friend class CountMinSketch;
 
     std::uint8_t* block_of(std::uint32_t key) const {
-      return counters_ + ((key * blocks_ >> 32) * rows * row_counters << lane_shift_);
+      return counters_ + ((key * blocks_ >> 32) * block_bytes << lane_shift_);
     }
     static std::uint32_t columns_of(std::uint32_t key) { return key * 0x9e3779b1U >> 16; }
-    std::size_t offset_of(std::uint32_t columns, unsigned row) const {
-      return (row * row_counters + (columns >> 4 * row & 15)) << lane_shift_;
-    }
 
     std::uint8_t* counters_ = nullptr;
     std::uint64_t blocks_ = 0;
@@ -95,7 +107,7 @@ class CountMinSketch {
   /// The code for one instruction set.
   struct Kernels {
     /// Returns a bit for each lane that changed. `increments` has 16 bytes for each offset that a
-    /// counter can have within 16 aligned bytes.
+    /// counter can have within 16 aligned bytes, with the increment in both halves of a byte.
     std::uint32_t (*raise)(std::uint8_t* block, std::uint32_t columns, unsigned lane_shift,
                            const std::uint8_t* increments);
     /// Returns how many of the lane's counters were odd.

@@ -1,5 +1,6 @@
 #include "analyzers/simulation/simulator.hpp"
 #include "analyzers/structures/fifo_queue.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -12,7 +13,7 @@ class Fifo {
   Fifo(const CacheSetup& setup, const Configuration& /*configuration*/)
       : capacity_(setup.capacity), is_resident_(setup.objects.count()) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&is_resident_[object], 1); }
+  void prefetch(ObjectId object) const { prefetch_line(&is_resident_[object]); }
   std::uint64_t occupancy() const { return used_; }
 
   bool access(Item item) {

@@ -3,6 +3,7 @@
 #include "analyzers/simulation/simulator.hpp"
 #include "analyzers/structures/recency_queues.hpp"
 #include "analyzers/structures/timed_item.hpp"
+#include "support/prefetch.hpp"
 #include "support/quantity.hpp"
 
 namespace cachescope {
@@ -22,7 +23,7 @@ class Frd {
 
   void prefetch(ObjectId object) const {
     queues_.prefetch(object);
-    __builtin_prefetch(&marked_at_[object], 1);
+    prefetch_line(&marked_at_[object]);
   }
   std::uint64_t occupancy() const { return queues_.weight(filter) + queues_.weight(main); }
 

@@ -25,9 +25,22 @@ struct FrequencyJudge {
   }
 };
 
+/// How much each part of the cache may hold. The protected segment lies within the main part.
+struct WindowLimits {
+  WindowLimits(std::uint64_t capacity, double window_share, double protected_share)
+      : main(share_of(capacity, 1 - window_share)),
+        window(capacity - main),
+        protect(share_of(main, protected_share)) {}
+
+  std::uint64_t main;
+  std::uint64_t window;
+  std::uint64_t protect;
+};
+
 /// The lists of W-TinyLFU, as in Caffeine's simulator: an LRU window ahead of a segmented LRU. An
 /// object that leaves the window enters a full main part only by winning a duel with its victim.
-/// The sketch is the caller's, so that several windows can share one.
+/// The sketch is
+/// the caller's. This form can be resized, for tuners; fixed windows run faster in groups.
 ///
 /// In bytes, a candidate must beat each victim that it displaces, in turn, and an object larger
 /// than the window is a candidate at once.
@@ -38,16 +51,13 @@ class WindowedCache {
 
   WindowedCache(PlaceTable places, std::uint64_t capacity, double window_share,
                 double protected_share)
-      : main_limit_(share_of(capacity, 1 - window_share)),
-        window_limit_(capacity - main_limit_),
-        protected_limit_(share_of(main_limit_, protected_share)),
-        queues_(std::move(places)) {}
+      : limits_(capacity, window_share, protected_share), queues_(std::move(places)) {}
 
   void prefetch(ObjectId object) const { queues_.prefetch(object); }
   std::uint64_t occupancy() const { return queues_.weight(window) + main_weight(); }
-  std::uint64_t window_limit() const { return window_limit_; }
+  std::uint64_t window_limit() const { return limits_.window; }
   /// The window grows only at the cost of the protected segment.
-  std::uint64_t largest_window() const { return window_limit_ + protected_limit_; }
+  std::uint64_t largest_window() const { return limits_.window + limits_.protect; }
 
   template <class Judge>
   bool access(Entry entry, Judge& judge) {
@@ -57,12 +67,12 @@ class WindowedCache {
       demote_excess();
       return true;
     }
-    if (entry.size() > window_limit_) {
+    if (entry.size() > limits_.window) {
       offer(entry, judge);
       return false;
     }
     queues_.push(window, entry);
-    while (queues_.weight(window) > window_limit_) {
+    while (queues_.weight(window) > limits_.window) {
       judge.prefetch(queues_.upcoming(window).fingerprint);
       offer(queues_.pop(window), judge);
     }
@@ -72,14 +82,14 @@ class WindowedCache {
   /// Moves objects between the parts. Evicts nothing, except in bytes what no longer fits.
   void resize_window(std::uint64_t limit) {
     limit = std::min(limit, largest_window());
-    protected_limit_ = largest_window() - limit;
-    main_limit_ = main_limit_ + window_limit_ - limit;
-    window_limit_ = limit;
+    limits_.protect = largest_window() - limit;
+    limits_.main = limits_.main + limits_.window - limit;
+    limits_.window = limit;
     demote_excess();
-    while (main_weight() > main_limit_) queues_.push(window, queues_.pop(victims()));
-    while (queues_.weight(window) > window_limit_)
+    while (main_weight() > limits_.main) queues_.push(window, queues_.pop(victims()));
+    while (queues_.weight(window) > limits_.window)
       queues_.push_oldest(probation, queues_.pop(window));
-    while (main_weight() > main_limit_) queues_.pop_and_forget(victims());
+    while (main_weight() > limits_.main) queues_.pop_and_forget(victims());
   }
 
  private:
@@ -89,7 +99,7 @@ class WindowedCache {
   unsigned victims() const { return queues_.empty(probation) ? protect : probation; }
 
   void demote_excess() {
-    while (queues_.weight(protect) > protected_limit_) {
+    while (queues_.weight(protect) > limits_.protect) {
       queues_.prefetch(queues_.upcoming(protect).id);
       queues_.push(probation, queues_.pop(protect));
     }
@@ -97,8 +107,8 @@ class WindowedCache {
 
   template <class Judge>
   void offer(Entry candidate, Judge& judge) {
-    if (candidate.size() > main_limit_) return;
-    while (main_weight() + candidate.size() > main_limit_) {
+    if (candidate.size() > limits_.main) return;
+    while (main_weight() + candidate.size() > limits_.main) {
       const unsigned from = victims();
       if (!judge.admits(candidate.fingerprint, queues_.oldest(from).fingerprint)) return;
       judge.prefetch(queues_.upcoming(from).fingerprint);
@@ -107,9 +117,7 @@ class WindowedCache {
     queues_.push(probation, candidate);
   }
 
-  std::uint64_t main_limit_;
-  std::uint64_t window_limit_;
-  std::uint64_t protected_limit_;
+  WindowLimits limits_;
   RecencyQueues<Entry, 3> queues_;
 };
 

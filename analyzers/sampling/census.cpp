@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "support/prefetch.hpp"
+
 namespace cachescope {
 
 Census::Census(const Workload& workload, Progress& progress)
@@ -18,7 +20,7 @@ Census::Census(const Workload& workload, Progress& progress)
   for (Position start = 0; start < length; start += block) {
     const Position end = std::min(length, start + block);
     for (Position at = start; at < end; ++at) {
-      __builtin_prefetch(&spans[objects[std::min(at + ahead, length - 1)]], 1);
+      prefetch_line(&spans[objects[std::min(at + ahead, length - 1)]]);
       Span& span = spans[objects[at]];
       const bool is_first = span.accesses++ == 0;
       span.last = static_cast<std::uint32_t>(at >> coarsening);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 #include "support/random.hpp"
 
 namespace cachescope {
@@ -18,7 +19,7 @@ std::span<const To> gather(std::span<const ObjectId> objects, const Column<From>
     const From* source = facts.data();
     To* gathered = target.data();
     for (std::size_t index = begin; index < end; ++index) {
-      if (index + ahead < end) __builtin_prefetch(source + objects[index + ahead]);
+      if (index + ahead < end) prefetch_line(source + objects[index + ahead]);
       gathered[index] = convert(source[objects[index]]);
     }
   });

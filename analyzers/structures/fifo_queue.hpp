@@ -25,6 +25,16 @@ class FifoQueue {
   }
   Entry pop() { return ring_[head_++ & mask_]; }
 
+  /// Keeps, in order, the entries for which `keep` is true. It may change them.
+  template <class Keep>
+  void retain(Keep keep) {
+    const std::size_t end = std::exchange(tail_, head_);
+    for (std::size_t at = head_; at < end; ++at) {
+      Entry& entry = ring_[tail_ & mask_] = ring_[at & mask_];
+      tail_ += keep(entry) ? 1 : 0;
+    }
+  }
+
  private:
   [[gnu::noinline]] void grow() {
     Buffer<Entry> larger(2 * ring_.size());

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "analyzers/structures/fifo_queue.hpp"
+#include "support/prefetch.hpp"
 #include "traces/objects.hpp"
 
 namespace cachescope {
@@ -14,7 +15,7 @@ class HitCounters {
   HitCounters(std::size_t objects, unsigned most_hits)
       : states_(objects), highest_(most_hits + 1) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&states_[object], 1); }
+  void prefetch(ObjectId object) const { prefetch_line(&states_[object]); }
 
   /// Counts a hit if the object is resident, and says whether it is.
   bool hit(ObjectId object) {

@@ -7,6 +7,7 @@
 
 #include "analyzers/simulation/simulator.hpp"
 #include "analyzers/structures/fifo_queue.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 
@@ -23,7 +24,7 @@ class PriorityCache {
   PriorityCache(const CacheSetup& setup, const Configuration& /*configuration*/)
       : capacity_(setup.capacity), pricing_(setup), states_(setup.objects.count()) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&states_[object], 1); }
+  void prefetch(ObjectId object) const { prefetch_line(&states_[object]); }
   std::uint64_t occupancy() const { return used_; }
 
   bool access(Item item) {

@@ -9,6 +9,7 @@
 
 #include "support/buffer.hpp"
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 #include "traces/objects.hpp"
 
 namespace cachescope {
@@ -57,7 +58,7 @@ class RecencyQueues {
   }
   explicit RecencyQueues(std::size_t objects) : RecencyQueues(PlaceTable(objects)) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&places_[object], 1); }
+  void prefetch(ObjectId object) const { prefetch_line(&places_[object]); }
 
   /// The queue that holds the object, or 0.
   unsigned find(ObjectId object) const {
@@ -80,9 +81,16 @@ class RecencyQueues {
     queue.skip_holes();
     return queue.at(queue.head);
   }
-  /// An entry that may soon be the oldest, for prefetching; any value if the queue is short.
-  const Entry& upcoming(unsigned number) const {
-    return queues_[number].at(queues_[number].head + 8 * step);
+  /// An entry that will soon be the oldest, for prefetching; any value if the queue is short.
+  /// Called once per `pop`, it names nearly every entry, whatever holes the head jumps over.
+  const Entry& upcoming(unsigned number) {
+    Queue& queue = queues_[number];
+    const std::uint32_t lead = queue.scout + step - queue.head;
+    const std::uint32_t from = queue.head + (lead - 6 * step < 256 * step ? lead : 6 * step);
+    const std::uint64_t word = queue.live[queue.slot(from) / 64] >> queue.slot(from) % 64;
+    queue.scout = from + static_cast<std::uint32_t>(std::countr_zero(word | 1U << 15)) * step;
+    prefetch_line(&queue.at(queue.scout + 24 * step));
+    return queue.at(queue.scout);
   }
 
   /// The object must be in no queue.
@@ -144,10 +152,11 @@ class RecencyQueues {
     std::uint32_t limit = 0;  // the live bits from the tail up to here are already set
     std::uint32_t mask = 0;
     std::uint32_t count = 0;
-    std::uint32_t purged_at = 0;
+    std::uint32_t scout = 0;  // where `upcoming` has got to
     std::uint64_t weight = 0;
     Buffer<Entry> ring;
     Buffer<std::uint64_t> live;
+    std::uint32_t purged_at = 0;
 
     bool spans(std::uint32_t place) const { return place - head < tail - head; }
     std::uint32_t slot(std::uint32_t place) const { return place >> Shift & mask; }

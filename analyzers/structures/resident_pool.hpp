@@ -5,6 +5,7 @@
 #include <span>
 
 #include "support/buffer.hpp"
+#include "support/prefetch.hpp"
 #include "support/random.hpp"
 #include "traces/objects.hpp"
 
@@ -17,7 +18,7 @@ class ResidentPool {
  public:
   explicit ResidentPool(std::size_t objects) : slots_(objects) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&slots_[object]); }
+  void prefetch(ObjectId object) const { prefetch_line(&slots_[object]); }
   std::uint32_t count() const { return count_; }
   std::uint64_t weight() const { return weight_; }
 
@@ -44,7 +45,7 @@ class ResidentPool {
     Random local = random;  // stays in a register
     for (Resident*& resident : drawn) {
       resident = &residents_[local.below(count_)];
-      __builtin_prefetch(resident);
+      prefetch_line(resident);
     }
     random = local;
   }

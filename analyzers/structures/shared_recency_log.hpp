@@ -1,0 +1,174 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <utility>
+
+#include "support/buffer.hpp"
+#include "support/error.hpp"
+#include "support/prefetch.hpp"
+#include "traces/objects.hpp"
+
+namespace cachescope {
+
+/// The objects in order of their last request, shared by up to eight caches that see the same
+/// requests. Each entry has a bit per cache for each of three lists that may hold it.
+///
+/// Every LRU list is a subsequence of this one order. So a hit moves one entry for all the caches
+/// at once, and a list is only a cursor that skips to the next entry with its bit.
+template <class Entry>
+class SharedRecencyLog {
+ public:
+  static constexpr unsigned most_caches = 8;
+  static constexpr unsigned lists = 3;
+  /// An entry's place until the next `compact`. Index 0 is in no list.
+  using Index = std::uint32_t;
+  /// For each list, a bit per cache.
+  using Membership = std::array<unsigned, lists>;
+
+  /// One cache's bit in one list, and a point at or before that list's oldest entry.
+  struct Cursor {
+    explicit Cursor(unsigned cache) : lane(0x0101010101010101U << cache) {}
+
+    std::uint64_t lane;
+    std::size_t word = 0;
+  };
+
+  /// Places are numbered on from `first_place`; tests start near the wrap.
+  explicit SharedRecencyLog(std::size_t objects, std::uint32_t first_place = 0)
+      : places_(objects), base_(first_place) {
+    reserve(1024);
+  }
+
+  void prefetch_place(ObjectId object) const { prefetch_line(&places_[object]); }
+  /// Once the place has arrived.
+  void prefetch_bits(ObjectId object) const { prefetch_bits_at(index_of(object)); }
+  void prefetch_bits_at(Index index) const { prefetch_line(&words_[index / 8]); }
+
+  const Entry& operator[](Index index) const { return entries_[index]; }
+  bool is_full() const { return tail_ == capacity_; }
+
+  /// Takes the object out of every list, and returns those that held it.
+  Membership take(ObjectId object) {
+    const Index index = index_of(object);
+    Membership held;
+    for (unsigned list = 0; list < lists; ++list) {
+      std::uint64_t& bits = words_[index / 8].bits[list];
+      held[list] = bits >> shift_of(index) & 0xff;
+      bits &= ~(std::uint64_t{0xff} << shift_of(index));
+    }
+    return held;
+  }
+  /// The log must not be full.
+  Index append(const Entry& entry, const Membership& membership) {
+    const Index index = tail_++;
+    entries_[index] = entry;
+    places_[entry.id] = base_ + index;
+    for (unsigned list = 0; list < lists; ++list) {
+      words_[index / 8].bits[list] |= std::uint64_t{membership[list]} << shift_of(index);
+    }
+    return index;
+  }
+
+  bool holds(unsigned list, unsigned cache, Index index) const {
+    return (words_[index / 8].bits[list] >> (shift_of(index) + cache) & 1) != 0;
+  }
+  void toggle(unsigned list, unsigned cache, Index index) {
+    words_[index / 8].bits[list] ^= std::uint64_t{1} << (shift_of(index) + cache);
+  }
+
+  /// The list must not be empty.
+  Index oldest(unsigned list, Cursor& cursor) const {
+    std::size_t word = cursor.word;
+    word += bits_at(list, cursor, word) == 0 ? 1 : 0;  // the usual step, without a branch
+    while (bits_at(list, cursor, word) == 0) ++word;
+    cursor.word = word;
+    prefetch_line(&words_[word + lookahead / 8]);
+    return index_in(word, bits_at(list, cursor, word));
+  }
+  Index pop(unsigned list, Cursor& cursor) {
+    const Index index = oldest(list, cursor);
+    const std::uint64_t bits = bits_at(list, cursor, cursor.word);
+    words_[cursor.word].bits[list] ^= bits & -bits;
+    return index;
+  }
+  /// Probably the oldest entry, for prefetching.
+  const Entry& upcoming(unsigned list, const Cursor& cursor) const {
+    const std::size_t word = cursor.word + (bits_at(list, cursor, cursor.word) == 0 ? 1 : 0);
+    const Index index = index_in(word, bits_at(list, cursor, word) | std::uint64_t{1} << 63);
+    prefetch_line(&entries_[index + lookahead / 2]);
+    return entries_[index];
+  }
+
+  /// Drops the entries that no list holds, and makes room. Returns each old index's new one, 0 if
+  /// dropped, until the next call. Cursors must start again.
+  const Buffer<Index>& compact() {
+    // Old places stay below the new base, which makes them void without a write to each.
+    if (std::uint64_t{base_} + tail_ + 3 * std::uint64_t{capacity_} <= UINT32_MAX) {
+      base_ += tail_;
+    } else {
+      places_ = Buffer<std::uint32_t>(places_.size());
+      base_ = 0;
+    }
+    renumbered_.resize(capacity_);
+    const Index end = std::exchange(tail_, 1);
+    for (Index first = 0; first < end; first += 8) {
+      const Word word = std::exchange(words_[first / 8], {});
+      const std::uint64_t any = word.bits[0] | word.bits[1] | word.bits[2];
+      for (Index index = std::max<Index>(first, 1); index < first + 8; ++index) {
+        const bool is_held = (any >> shift_of(index) & 0xff) != 0;
+        entries_[tail_] = entries_[index];
+        for (unsigned list = 0; list < lists; ++list) {
+          words_[tail_ / 8].bits[list] |= (word.bits[list] >> shift_of(index) & 0xff)
+                                          << shift_of(tail_);
+        }
+        renumbered_[index] = is_held ? tail_ : 0;
+        tail_ += is_held ? 1 : 0;
+      }
+    }
+    for (Index index = 1; index < tail_; ++index) {
+      prefetch_place(entries_[index + 16].id);
+      places_[entries_[index].id] = base_ + index;
+    }
+    if (3 * std::uint64_t{tail_} > capacity_) reserve(3 * std::uint64_t{tail_});
+    return renumbered_;
+  }
+
+ private:
+  /// Entries between a cursor and what it prefetches.
+  static constexpr std::size_t lookahead = 64;
+
+  /// Eight entries, a byte each per list.
+  struct alignas(32) Word {
+    std::array<std::uint64_t, lists> bits;
+  };
+
+  static unsigned shift_of(Index index) { return index % 8 * 8; }
+  static Index index_in(std::size_t word, std::uint64_t bits) {
+    return static_cast<Index>(word * 8 + static_cast<unsigned>(std::countr_zero(bits)) / 8);
+  }
+  Index index_of(ObjectId object) const { return std::max(places_[object], base_) - base_; }
+  std::uint64_t bits_at(unsigned list, const Cursor& cursor, std::size_t word) const {
+    return words_[word].bits[list] & cursor.lane;
+  }
+
+  void reserve(std::uint64_t entries) {
+    if (entries > UINT32_MAX / 2)
+      throw Error("a cache of this many objects must be run with --sample");
+    capacity_ = static_cast<Index>(entries / 8 * 8);
+    entries_.resize(capacity_ + lookahead);
+    words_.resize((capacity_ + 2 * lookahead) / 8);
+  }
+
+  Buffer<std::uint32_t> places_;
+  std::uint32_t base_;
+  Index tail_ = 1;
+  Index capacity_ = 0;
+  Buffer<Entry> entries_;
+  Buffer<Word> words_;
+  Buffer<Index> renumbered_;
+};
+
+}  // namespace cachescope
