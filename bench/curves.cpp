@@ -80,7 +80,8 @@ void optimum(benchmark::State& state, Unit unit) {
 
 void footprints(benchmark::State& state, Unit unit) {
   measure(state, unit, [](const Workload& workload) {
-    return mean_footprints(workload, {default_windows(workload, Clock::requests), TenantView::none, Backend::cpu});
+    return mean_footprints(
+        workload, {default_windows(workload, Clock::requests), TenantView::none, Backend::cpu});
   });
 }
 
@@ -94,7 +95,8 @@ void count_traffic(benchmark::State& state, Unit unit, TenantView view, Kernel k
   kernels::Run run{.memory = default_memory_budget(), .advance = [](std::uint64_t) {}};
   while (state.KeepRunning()) {
     run.traffic = {};
-    if (!kernel(cuda.device != nullptr ? *cuda.device : kernels::tbb_device(), columns_of(workload), binning, run)) {
+    if (!kernel(cuda.device != nullptr ? *cuda.device : kernels::tbb_device(), columns_of(workload),
+                binning, run)) {
       state.SkipWithError("not enough memory");
     }
   }
@@ -113,9 +115,10 @@ void count_traffic(benchmark::State& state, Unit unit, TenantView view, Kernel k
 
 void kernel_distances(benchmark::State& state, Unit unit, TenantView view) {
   const auto largest = unit == Unit::bytes ? std::optional<std::uint64_t>(4096) : std::nullopt;
-  count_traffic(state, unit, view, [&](auto& device, const auto& columns, auto& binning, auto& run) {
-    return device.distance_histogram(columns, binning, largest, run);
-  });
+  count_traffic(state, unit, view,
+                [&](auto& device, const auto& columns, auto& binning, auto& run) {
+                  return device.distance_histogram(columns, binning, largest, run);
+                });
 }
 
 void kernel_gaps(benchmark::State& state, Unit unit, TenantView view) {
@@ -124,7 +127,8 @@ void kernel_gaps(benchmark::State& state, Unit unit, TenantView view) {
   });
 }
 
-#define CURVE_BENCHMARK(...) BENCHMARK_CAPTURE(__VA_ARGS__)->Unit(benchmark::kMillisecond)->UseRealTime()
+#define CURVE_BENCHMARK(...) \
+  BENCHMARK_CAPTURE(__VA_ARGS__)->Unit(benchmark::kMillisecond)->UseRealTime()
 
 CURVE_BENCHMARK(lru_curve, objects, Unit::objects, TenantView::none);
 CURVE_BENCHMARK(lru_curve, objects_alone, Unit::objects, TenantView::alone);

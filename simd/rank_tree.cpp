@@ -75,31 +75,13 @@ void move_counted(const RankTree::Levels& levels, std::size_t next, std::span<co
   by_height[levels.wide_count](levels, next, from, depths);
 }
 
-/// Fills consecutive slots, going up the tree once per leaf node. Returns their total weight.
-std::uint64_t append_weights(const WeightedRankTree::Levels& levels, std::size_t next,
-                             std::span<const std::uint64_t> weights) {
-  std::uint64_t total = 0;
-  for (std::size_t at = 0; at < weights.size();) {
-    const std::size_t first = next + at;
-    std::uint64_t sum = 0;
-    do {
-      add_before<8>(levels.sums[0], next + at, weights[at]);
-      sum += weights[at++];
-    } while (at < weights.size() && (next + at) % 8 != 0);
-    for (std::size_t level = 1; level < levels.count; ++level) {
-      add_before<8>(levels.sums[level], first >> (3 * level), sum);
-    }
-    total += sum;
-  }
-  return total;
-}
-
-void move_weighted(const WeightedRankTree::Levels& tree, std::size_t next,
+/// `to_come` is the weight of the new slots, which are filled already: a query takes off those
+/// that are later than its own.
+void move_weighted(const WeightedRankTree::Levels& tree, std::uint64_t to_come,
                    std::span<const Slot> from, const std::uint64_t* weights,
                    std::uint64_t* depths) {
   const WeightedRankTree::Levels levels = tree;
-  // The new slots are filled at once, so each query takes off those that are still to come.
-  std::uint64_t to_come = append_weights(levels, next, {weights, from.size()});
+  const std::size_t height = levels.count;
   for (std::size_t at = 0; at < from.size(); ++at) {
     const std::size_t ahead = from[std::min(at + lookahead, from.size() - 1)];
     __builtin_prefetch(levels.sums[0] + ahead);
@@ -109,8 +91,10 @@ void move_weighted(const WeightedRankTree::Levels& tree, std::size_t next,
     const std::size_t slot = from[at];
     to_come -= weight;
     std::uint64_t later = 0;
-    for (std::size_t level = 0, child = slot; level < levels.count; ++level, child >>= 3) {
-      later += add_before<8>(levels.sums[level], child, 0 - weight);
+#pragma GCC unroll 11
+    for (std::size_t level = 0; level < levels.sums.size(); ++level) {
+      if (level == height) break;
+      later += add_before<8>(levels.sums[level], slot >> (3 * level), 0 - weight);
     }
     depths[at] = unless_first(slot, later - to_come);
   }
@@ -125,7 +109,6 @@ namespace cachescope::simd {
 namespace {
 
 HWY_EXPORT(move_counted);
-HWY_EXPORT(append_weights);
 HWY_EXPORT(move_weighted);
 
 /// Where each level starts in one array, and where the last ends. Levels are added until one node
@@ -177,14 +160,43 @@ WeightedRankTree::WeightedRankTree(std::size_t slots) {
 
 void WeightedRankTree::reset(std::span<const std::uint64_t> weights) {
   if (next_ > 1) std::ranges::fill(sums_, 0);
-  HWY_DYNAMIC_DISPATCH(append_weights)(levels_, 1, weights);
-  next_ = static_cast<Slot>(weights.size() + 1);
+  next_ = 1;
+  append(weights);
+}
+
+/// A level at a time: each node takes its children's new weight, and hands its own sum up.
+std::uint64_t WeightedRankTree::append(std::span<const std::uint64_t> weights) {
+  constexpr std::size_t batch = 1024;
+  std::array<std::uint64_t, (batch / 8) + 2> node_sums;
+  std::uint64_t total = 0;
+  for (std::size_t done = 0; done < weights.size(); done += batch) {
+    std::span<const std::uint64_t> added =
+        weights.subspan(done, std::min(batch, weights.size() - done));
+    std::size_t first = next_;
+    next_ += static_cast<Slot>(added.size());
+    for (std::uint64_t* level : std::span(levels_.sums).first(levels_.count)) {
+      const std::size_t end = first + added.size();
+      std::size_t nodes = 0;
+      for (std::size_t node = first / 8 * 8; node < end; node += 8) {
+        std::uint64_t later = 0;
+        for (std::size_t child = std::min(node + 8, end); child-- > node;) {
+          level[child] += later;
+          later += child >= first ? added[child - first] : 0;
+        }
+        node_sums[nodes++] = later;
+      }
+      added = {node_sums.data(), nodes};
+      first /= 8;
+    }
+    total += added.front();
+  }
+  return total;
 }
 
 void WeightedRankTree::move_to_front(std::span<const Slot> from, const std::uint64_t* weights,
                                      std::uint64_t* depths) {
-  HWY_DYNAMIC_DISPATCH(move_weighted)(levels_, next_, from, weights, depths);
-  next_ += static_cast<Slot>(from.size());
+  HWY_DYNAMIC_DISPATCH(move_weighted)(levels_, append({weights, from.size()}), from, weights,
+                                      depths);
 }
 
 }  // namespace cachescope::simd

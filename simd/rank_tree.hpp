@@ -63,6 +63,9 @@ class WeightedRankTree {
   };
 
  private:
+  /// Takes a slot for each weight, and returns their sum.
+  std::uint64_t append(std::span<const std::uint64_t> weights);
+
   Buffer<std::uint64_t> sums_;
   Levels levels_;
   Slot next_ = 1;

@@ -52,41 +52,4 @@ void for_each_run(const Workload& workload, const Execution& execution,
 /// The counted requests, in the rows of the view.
 std::vector<Volume> count_requests(const Workload& workload, TenantView view);
 
-/// Gives each tenant's accesses, without times, to `visit` as a workload of their own, in
-/// parallel. Simpler to use than `TenantStreams`, at four bytes per access. The execution passed on
-/// reports no progress; this advances it by the number of accesses.
-void for_each_tenant(const Workload& workload, const Execution& execution,
-                     const std::function<void(TenantId, const Workload&, const Execution&)>& visit);
-
-/// A workload as each tenant would see it alone. Blocks are sorted by tenant as they pass, so that
-/// one tenant's state stays in the CPU's cache for many accesses.
-class TenantStreams {
- public:
-  explicit TenantStreams(const Workload& workload);
-
-  std::size_t tenants() const { return first_object_.size() - 1; }
-  ObjectSet objects_of(TenantId tenant) const;
-  /// A column of the objects, grouped by tenant, and where a tenant's part of it starts.
-  Buffer<std::uint64_t> grouped(const Column<std::uint64_t>& values) const;
-  std::size_t first_object(TenantId tenant) const { return first_object_[tenant]; }
-  /// Visits each tenant's accesses in order, by its own object ids; tenants run in parallel.
-  /// Advances the progress by the number of accesses.
-  void replay(const Execution& execution,
-              const std::function<void(TenantId, const AccessRun&)>& visit) const;
-
- private:
-  struct Member {
-    TenantId tenant;
-    ObjectId object;
-  };
-  struct Piece;
-
-  void sort(const AccessRun& run, Piece& piece) const;
-
-  const Workload& workload_;
-  std::vector<std::size_t> first_object_;
-  Buffer<Member> members_;
-  Buffer<std::uint64_t> sizes_;  // grouped by tenant
-};
-
 }  // namespace cachescope

@@ -4,6 +4,7 @@
 
 #include "analyzers/curves/position_set.hpp"
 #include "analyzers/curves/reuse.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {

@@ -1,9 +1,11 @@
 #include "analyzers/curves/distance_histogram.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "analyzers/curves/buckets.hpp"
 #include "analyzers/curves/octave_stack.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {
@@ -18,26 +20,27 @@ struct Counter {
 
   void operator()(const AccessRun& run, std::span<const Distance> distances) const {
     if (run.is_warmup) return;
-    if (run.flags.empty() && tenants.empty()) {
-      sizes.empty() ? add_plain<false>(run, distances) : add_plain<true>(run, distances);
+    // Short loops without branches, so that their cache misses overlap.
+    std::array<Volume*, RecencyStack::batch> cells;
+    const std::size_t count = distances.size();
+    if (run.flags.empty() && tenants.empty() && sizes.empty()) {
+      for (const Distance distance : distances) ++histogram[buckets.of(distance)].requests;
       return;
     }
-    for (std::size_t at = 0; at < run.size(); ++at) {
-      const ObjectId object = run.object[at];
-      const std::size_t row = tenants.empty() ? 0 : tenants[object] * buckets.count();
-      Volume& cell = histogram[row + buckets.of(run.can_hit(at) ? distances[at] : never_hits)];
-      const std::uint64_t counted = run.is_counted(at) ? 1 : 0;
-      cell.requests += counted;
-      if (!sizes.empty()) cell.bytes += counted * sizes[object];
+    for (std::size_t at = 0; at < count; ++at) cells[at] = histogram + buckets.of(distances[at]);
+    Volume uncounted;
+    for (std::size_t at = 0; at < run.flags.size(); ++at) {
+      cells[at] = run.flags[at] == 0 ? cells[at] : histogram + buckets.count() - 1;
     }
-  }
-
-  template <bool HasSizes>
-  void add_plain(const AccessRun& run, std::span<const Distance> distances) const {
-    for (std::size_t at = 0; at < distances.size(); ++at) {
-      Volume& cell = histogram[buckets.of(distances[at])];
-      ++cell.requests;
-      if constexpr (HasSizes) cell.bytes += sizes[run.object[at]];
+    if (!tenants.empty()) {
+      for (std::size_t at = 0; at < count; ++at)
+        cells[at] += tenants[run.object[at]] * buckets.count();
+    }
+    for (std::size_t at = 0; at < run.flags.size(); ++at) {
+      cells[at] = run.is_counted(at) ? cells[at] : &uncounted;
+    }
+    for (std::size_t at = 0; at < count; ++at) {
+      *cells[at] += {1, sizes.empty() ? 0 : sizes[run.object[at]]};
     }
   }
 };

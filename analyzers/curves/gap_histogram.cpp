@@ -4,6 +4,7 @@
 
 #include "analyzers/curves/buckets.hpp"
 #include "analyzers/curves/curve_options.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 
 namespace cachescope {
 namespace {

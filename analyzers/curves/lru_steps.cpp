@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analyzers/curves/octave_stack.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {

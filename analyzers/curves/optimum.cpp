@@ -6,6 +6,7 @@
 #include "analyzers/curves/byte_bound.hpp"
 #include "analyzers/curves/curve_rows.hpp"
 #include "analyzers/curves/equal_sizes.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {

@@ -16,7 +16,7 @@ std::size_t slots_for(std::size_t objects, Unit unit) {
   constexpr std::size_t most = std::numeric_limits<Slot>::max();
   if (objects > most / 8 * 7) throw Error("too many objects for an exact curve; use --sample");
   if (unit == Unit::bytes) return std::min(most, (2 * objects) + 256);
-  return std::min(most, std::max<std::size_t>(6 * objects, 1 << 13));
+  return std::min(most, (6 * objects) + 2048);
 }
 
 }  // namespace

@@ -27,6 +27,9 @@ struct StackMeasure {
 /// An LRU stack of unbounded depth (Mattson et al., 1970), in memory that follows its objects.
 class RecencyStack {
  public:
+  /// The longest part of a run that is handed on at once.
+  static constexpr std::size_t batch = 1024;
+
   RecencyStack(ObjectSet objects, StackMeasure measure);
 
   /// Fills an empty stack with distinct objects, most recent first.
@@ -44,8 +47,6 @@ class RecencyStack {
   }
 
  private:
-  static constexpr std::size_t batch = 1024;
-
   std::size_t access_some(std::span<const ObjectId> objects, Distance* distances);
   std::uint64_t weight_of(std::size_t object) const;
   void compact();

@@ -5,6 +5,7 @@
 #include "analyzers/curves/access_stream.hpp"
 #include "analyzers/curves/lru_curve.hpp"
 #include "analyzers/curves/offload.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analyzers/curves/access_stream.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
 
 namespace cachescope {
