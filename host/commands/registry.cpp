@@ -11,6 +11,7 @@
   COMMAND(footprint)                 \
   /* Simulation */                   \
   COMMAND(sweep)                     \
+  COMMAND(tenants)                   \
   COMMAND(policies)                  \
   /* Deployments */                  \
   /* Traces */                       \

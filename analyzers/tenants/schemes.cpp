@@ -1,0 +1,22 @@
+#include "analyzers/tenants/schemes.hpp"
+
+namespace cachescope {
+
+PolicyRegistry sharing_schemes(const SchemeContext& context) {
+  PolicyRegistry schemes;
+  schemes.add(shared_scheme(context));
+  schemes.add({.name = "equal", .summary = "A fixed, equal partition for each tenant"});
+  schemes.add(memshare_scheme(context));
+  schemes.add({.name = "optimal",
+               .summary = "The best fixed partition, from the tenants' exact curves",
+               .parameters = {{.name = "objective",
+                               .kind = Parameter::Kind::word,
+                               .default_value = "hits",
+                               .help = "The most hits, or the most that leave nobody worse off "
+                                       "than under equal",
+                               .words = {"hits", "fair"}}},
+               .is_offline = true});
+  return schemes;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "analyzers/simulation/policy.hpp"
+#include "analyzers/tenants/interference.hpp"
+#include "analyzers/tenants/reservations.hpp"
+
+namespace cachescope {
+
+/// What the simulated schemes know beside their parameters.
+struct SchemeContext {
+  /// Of the whole workload's objects, from 1; 0 for a trace without sizes.
+  std::uint64_t mean_size = 0;
+  std::optional<Reservations> reservations;
+  bool counts_neighbours = false;
+};
+
+/// What `Simulation::take_details` gives for a scheme, at the scale that was simulated.
+struct SchemeDetails {
+  std::vector<Harm> harm;
+  std::vector<Neighbour> neighbours;
+  /// Each tenant's target at the end, where the scheme has targets.
+  std::vector<double> targets;
+};
+
+PolicyInfo shared_scheme(const SchemeContext& context);
+PolicyInfo memshare_scheme(const SchemeContext& context);
+
+/// The ways to share a cache. Those that are not simulated are fixed partitions: see `Partitioner`.
+PolicyRegistry sharing_schemes(const SchemeContext& context = {});
+
+}  // namespace cachescope

@@ -1,0 +1,255 @@
+#include "analyzers/tenants/tenants.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analyzers/policies/registry.hpp"
+#include "analyzers/sweep/evaluator.hpp"
+#include "analyzers/tenants/measures.hpp"
+#include "analyzers/tenants/partitions.hpp"
+#include "analyzers/tenants/schemes.hpp"
+#include "support/error.hpp"
+#include "support/random.hpp"
+
+namespace cachescope {
+namespace {
+
+/// A miniature keeps this many parts of each tenant's equal share large enough to act.
+constexpr double parts_per_tenant = 8;
+
+std::vector<Configuration> configurations_of(const TenantOptions& options, const Objects& objects) {
+  SchemeContext context{.reservations = options.reservations,
+                        .counts_neighbours = options.counts_neighbours};
+  if (objects.has_sizes()) {
+    const std::uint64_t bytes = footprint(objects, Unit::bytes);
+    context.mean_size = std::max<std::uint64_t>(1, (bytes + objects.count() / 2) / objects.count());
+  }
+  const std::vector<std::string> usual = {
+      "shared", "equal", options.reservations ? "memshare" : "memshare:reserved=0%,50%,100%",
+      "optimal"};
+  return sharing_schemes(context).expand(options.policies.empty() ? usual : options.policies);
+}
+
+std::uint64_t total_of(const Reservations& reservations, double share = 1) {
+  Uint128 total = 0;
+  for (const std::uint64_t amount : reservations.amounts) total += share_of(amount, share);
+  return static_cast<std::uint64_t>(std::min<Uint128>(total, UINT64_MAX));
+}
+
+std::vector<CacheSize> sizes_of(const TenantOptions& options, const Objects& objects) {
+  SizeList sizes = options.sizes;
+  if (sizes.empty() && options.reservations) {
+    sizes.add(
+        {options.reservations->unit, std::max<std::uint64_t>(1, total_of(*options.reservations))});
+  }
+  if (sizes.empty()) sizes.add("1%,5%,10%,25%,50%");
+  return sizes.resolve(objects);
+}
+
+void check_reservations(const Reservations& reservations, std::span<const Candidate> candidates) {
+  bool is_used = false;
+  for (const auto& [configuration, size] : candidates) {
+    if (configuration->policy().name != "memshare") continue;
+    is_used = true;
+    const double share =
+        configuration->is_given("reserved") ? configuration->number("reserved") : 1;
+    const CacheSize total{reservations.unit, total_of(reservations, share)};
+    if (total.unit == size.unit && total.amount <= size.amount) continue;
+    throw Error(fmt::format("{}: reservations of {} {} do not fit a cache of {} {}; change --size",
+                            reservations.source, format_count(total.amount), name_of(total.unit),
+                            format_count(size.amount), name_of(size.unit)));
+  }
+  if (!is_used) throw UsageError("only memshare has reservations; add --policy memshare");
+}
+
+Sharing sharing_of(const Candidate& candidate, const Partition& partition) {
+  const std::string& scheme = candidate.configuration->policy().name;
+  Sharing sharing{.whole = {.policy = candidate.configuration->name(), .size = candidate.size},
+                  .scheme = scheme};
+  if (scheme == "optimal") sharing.gap = partition.gap;
+  for (std::size_t tenant = 0; tenant < partition.counts.size(); ++tenant) {
+    sharing.whole.counts += partition.counts[tenant];
+    sharing.tenants.push_back({.counts = partition.counts[tenant],
+                               .harm = Harm{},
+                               .allocation = partition.amounts[tenant]});
+  }
+  return sharing;
+}
+
+/// `shared` is one LRU of the same size, from its curve.
+Sharing sharing_of(const Candidate& candidate, Evaluation evaluation, const Evaluation& shared) {
+  auto details = std::any_cast<SchemeDetails>(std::move(evaluation.details));
+  const double rate = evaluation.whole.sample_rate;
+  const auto scaled = [rate](std::uint64_t count) {
+    return static_cast<std::uint64_t>(std::round(static_cast<double>(count) / rate));
+  };
+  Sharing sharing{.whole = evaluation.whole, .scheme = candidate.configuration->policy().name};
+  // A sample of `shared` is needed for its interference alone.
+  const Evaluation& hits = sharing.scheme == "shared" && rate < 1 ? shared : evaluation;
+  sharing.whole.counts = hits.whole.counts;
+  sharing.whole.error = hits.whole.error;
+  std::uint64_t unallocated = candidate.size.amount;
+  for (std::size_t id = 0; id < evaluation.tenants.size(); ++id) {
+    TenantOutcome& tenant = sharing.tenants.emplace_back(TenantOutcome{
+        hits.tenants[id].counts, hits.tenants[id].error, hits.tenants[id].is_unreliable});
+    if (const Harm& harm = details.harm[id]; !evaluation.tenants[id].is_unreliable) {
+      tenant.harm = Harm{scaled(harm.evicted), scaled(harm.missed), scaled(harm.caused)};
+    }
+    if (details.targets.empty()) continue;
+    const double target = std::min(details.targets[id] / rate, 0x1p63);
+    tenant.allocation = std::min(unallocated, static_cast<std::uint64_t>(target));
+    unallocated -= tenant.allocation;
+  }
+  for (const auto& [victim, evictor, misses] : details.neighbours) {
+    if (sharing.tenants[victim].harm)
+      sharing.neighbours.push_back({victim, evictor, scaled(misses)});
+  }
+  return sharing;
+}
+
+/// Fills in the results of one call.
+class Study {
+ public:
+  Study(const Workload& workload, const TenantOptions& options, const Execution& execution)
+      : options_(options),
+        evaluator_(workload, execution),
+        configurations_(configurations_of(options, workload.objects)),
+        sizes_(sizes_of(options, workload.objects)),
+        candidates_(all_candidates(configurations_, sizes_)),
+        sharings_(candidates_.size()) {}
+
+  TenantAnalysis run() {
+    if (options_.reservations) check_reservations(*options_.reservations, candidates_);
+    simulate();
+    partition(Unit::objects);
+    partition(Unit::bytes);
+    for (std::size_t index = 0; index < sharings_.size(); ++index) {
+      measure_against(shared_[index % sizes_.size()].tenants, sharings_[index]);
+    }
+    add_regrets();
+    return {sizes_, std::move(sharings_)};
+  }
+
+ private:
+  void simulate() {
+    std::vector<Candidate> simulated;
+    std::vector<std::size_t> places;
+    for (std::size_t index = 0; index < candidates_.size(); ++index) {
+      if (!candidates_[index].configuration->policy().simulate) continue;
+      simulated.push_back(candidates_[index]);
+      places.push_back(index);
+    }
+    const auto tenants = static_cast<double>(evaluator_.workload().objects.tenant_names.size());
+    std::vector<Evaluation> evaluations =
+        evaluator_.evaluate(simulated, {.sampling = options_.sampling,
+                                        .by_tenant = true,
+                                        .stage = "Sharing the cache",
+                                        .smallest_part = 1 / (parts_per_tenant * tenants)});
+    find_shared(simulated, evaluations);
+    for (std::size_t index = 0; index < places.size(); ++index) {
+      sharings_[places[index]] = sharing_of(simulated[index], std::move(evaluations[index]),
+                                            shared_[index % sizes_.size()]);
+    }
+  }
+
+  /// Every scheme is measured against exact figures for `shared`, whether or not it was asked for.
+  void find_shared(std::span<const Candidate> simulated, std::span<const Evaluation> evaluations) {
+    for (std::size_t index = 0; index < simulated.size(); ++index) {
+      const Evaluation& evaluation = evaluations[index];
+      if (evaluation.whole.policy == "shared" && evaluation.whole.sample_rate == 1) {
+        shared_.push_back({evaluation.whole, evaluation.tenants});
+      }
+    }
+    if (shared_.size() == sizes_.size()) return;
+    const std::vector<Configuration> lru = policies().expand("lru");
+    shared_ = evaluator_.evaluate(all_candidates(lru, sizes_), {.by_tenant = true});
+  }
+
+  void partition(Unit unit) {
+    std::vector<std::uint64_t> amounts;
+    for (const CacheSize size : sizes_) {
+      if (size.unit == unit) amounts.push_back(size.amount);
+    }
+    if (amounts.empty()) return;
+    std::optional<Partitioner> curves;
+    if (std::ranges::any_of(configurations_, is_optimal)) {
+      curves.emplace(evaluator_.workload(), unit, evaluator_.execution());
+    }
+    for (const Configuration& configuration : configurations_) {
+      if (configuration.policy().simulate) continue;
+      std::vector<Partition> partitions;
+      if (!curves) {
+        partitions = equal_partitions(evaluator_.workload(), unit, amounts, evaluator_.execution());
+      } else if (is_optimal(configuration)) {
+        partitions = curves->best(amounts, objective_of(configuration));
+      } else {
+        for (const std::uint64_t amount : amounts) partitions.push_back(curves->equal(amount));
+      }
+      for (std::size_t index = 0, next = 0; index < candidates_.size(); ++index) {
+        const Candidate& candidate = candidates_[index];
+        if (candidate.configuration != &configuration || candidate.size.unit != unit) continue;
+        sharings_[index] = sharing_of(candidate, partitions[next++]);
+      }
+    }
+  }
+
+  void add_regrets() {
+    const auto best = std::ranges::find_if(configurations_, [](const Configuration& configuration) {
+      return is_optimal(configuration) && objective_of(configuration) == Objective::hits;
+    });
+    if (best == configurations_.end()) return;
+    const auto first = static_cast<std::size_t>(best - configurations_.begin()) * sizes_.size();
+    for (std::size_t index = 0; index < sharings_.size(); ++index) {
+      sharings_[index].regret = sharings_[index].whole.counts.miss_ratio() -
+                                sharings_[first + index % sizes_.size()].whole.counts.miss_ratio();
+    }
+  }
+
+  static bool is_optimal(const Configuration& configuration) {
+    return configuration.policy().name == "optimal";
+  }
+  static Objective objective_of(const Configuration& optimal) {
+    return optimal.text("objective") == "fair" ? Objective::fair : Objective::hits;
+  }
+
+  const TenantOptions& options_;
+  Evaluator evaluator_;
+  std::vector<Configuration> configurations_;
+  std::vector<CacheSize> sizes_;
+  std::vector<Candidate> candidates_;
+  std::vector<Sharing> sharings_;
+  /// One per size.
+  std::vector<Evaluation> shared_;
+};
+
+}  // namespace
+
+TenantOptions quick_tenant_options(const Workload& workload) {
+  constexpr Position most_for_everything = 3'000'000;
+  TenantOptions options{.counts_neighbours = true};
+  if (workload.accesses() <= most_for_everything) return options;
+  options.policies = {"shared", "equal", "memshare:reserved=50%", "optimal"};
+  options.sizes.add("2%,10%,30%");
+  options.sampling = Sampling::automatic();
+  return options;
+}
+
+void check_sharing_specs(const std::vector<std::string>& specs) { sharing_schemes().expand(specs); }
+
+void require_tenants(const Objects& objects) {
+  if (objects.has_tenants()) return;
+  throw Error(
+      "the trace has no tenants; name their column, as in --format csv:tenant+key+size, or give "
+      "one file for each with --tenant-per-file");
+}
+
+TenantAnalysis analyze_tenants(const Workload& workload, const TenantOptions& options,
+                               const Execution& execution) {
+  require_tenants(workload.objects);
+  return Study(workload, options, execution).run();
+}
+
+}  // namespace cachescope

@@ -1,0 +1,97 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/outcome_table.hpp"
+#include "host/report/plain_text.hpp"
+#include "host/report/sections/sharing.hpp"
+#include "support/text.hpp"
+
+namespace cachescope::report {
+namespace {
+
+std::string misses_of(const Sharing& sharing) {
+  const std::string ratio = format_percent(sharing.whole.counts.miss_ratio());
+  return sharing.whole.error == 0 ? ratio : ratio + " ± " + format_points(sharing.whole.error, 1);
+}
+
+std::string changes_of(const Sharing& sharing) {
+  std::string text =
+      fmt::format("Against one shared LRU, {} of tenants gain and {} lose",
+                  format_percent(sharing.improved, 0), format_percent(sharing.worse, 0));
+  if (sharing.unknown > 0) {
+    text += fmt::format("; for {} the sample cannot tell", format_percent(sharing.unknown, 0));
+  }
+  return text + ".";
+}
+
+Finding noise_finding(const Sharing& shared, const Objects& objects) {
+  constexpr std::size_t most_named = 3;
+  const std::string cache = "In one shared LRU of " + describe(shared.whole.size);
+  const std::vector<TenantId> noisy = shared.noisiest(most_named);
+  if (noisy.empty()) {
+    return {cache + (shared.is_sampled() ? ", the sample shows no noisy neighbour."
+                                         : ", no tenant costs another a miss.")};
+  }
+  const auto caused = [&](TenantId id) { return shared.tenants[id].harm.value_or(Harm{}).caused; };
+  std::string names;
+  for (const TenantId id : noisy) {
+    names += fmt::format("{}{} ({})", names.empty() ? "" : ", ",
+                         printable(tenant_label(objects, id)), format_count(caused(id)));
+  }
+  return {fmt::format("{}, the noisiest neighbour is {}.", cache,
+                      printable(tenant_label(objects, noisy.front()))),
+          fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
+                      "objects that others evict are asked for again.",
+                      shared.is_sampled() ? ", estimated from a sample" : "", names,
+                      format_percent(shared.interference.mean, 0))};
+}
+
+Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
+  Finding finding{fmt::format("With {}, {} misses {}", describe(sharing.whole.size),
+                              sharing.whole.policy, misses_of(sharing)),
+                  changes_of(sharing)};
+  finding.headline += shared ? fmt::format(", and shared {}.", misses_of(*shared)) : ".";
+  if (sharing.gap) {
+    finding.detail +=
+        *sharing.gap == 0
+            ? " No fixed partition that its objective allows does better."
+            : fmt::format(" It is within {} hits of the best that its objective allows.",
+                          format_count(*sharing.gap));
+  } else if (shared && !std::isnan(sharing.interference.mean + shared->interference.mean)) {
+    finding.detail += fmt::format(" Mean interference goes from {} to {}.",
+                                  format_percent(shared->interference.mean, 0),
+                                  format_percent(sharing.interference.mean, 0));
+  }
+  return finding;
+}
+
+const Sharing* with_most_hits(const TenantAnalysis& analysis, std::string_view scheme,
+                              std::size_t size) {
+  const Sharing* best = nullptr;
+  for (std::size_t configuration = 0; configuration < analysis.configurations(); ++configuration) {
+    const Sharing& sharing = analysis.at(configuration, size);
+    if (sharing.scheme != scheme) continue;
+    if (!best || sharing.whole.counts.hits > best->whole.counts.hits) best = &sharing;
+  }
+  return best;
+}
+
+}  // namespace
+
+Findings sharing_findings(const TenantAnalysis& analysis, const Objects& objects) {
+  const std::size_t size = analysis.most_telling_size();
+  Findings findings;
+  if (analysis.at(0, size).whole.counts.requests == 0) return findings;
+  const Sharing* shared = analysis.find("shared", size);
+  if (shared) findings.push_back(noise_finding(*shared, objects));
+  for (const std::string_view scheme : {"memshare", "optimal"}) {
+    if (const Sharing* best = with_most_hits(analysis, scheme, size)) {
+      findings.push_back(scheme_finding(*best, shared));
+    }
+  }
+  return findings;
+}
+
+}  // namespace cachescope::report
