@@ -131,19 +131,21 @@ class Search {
   std::vector<Choices> run(std::uint64_t effort) const {
     const auto slots = 2 + static_cast<std::uint64_t>(std::sqrt(effort / tenants_.size()));
     std::vector<Choices> contenders;
+    std::vector<std::uint64_t> largest(tenants_.size());  // before rounding
     Int128 least_to_come = 0;
     Int128 most_to_come = 0;
     for (std::size_t tenant = 0; tenant < tenants_.size(); ++tenant) {
       contenders.push_back(rounded(slots, [&](auto visit) { for_each_contender(tenant, visit); }));
       if (contenders.back().empty()) return {{}};
       least_to_come += contenders.back().front().size;
-      most_to_come += contenders.back().back().size;
+      for_each_contender(tenant, [&](const Choice& own) { largest[tenant] = own.size; });
+      most_to_come += largest[tenant];
     }
     std::vector<Choices> stages = {{Choice{.size = 0}}};
     Int128 least_profit = -slack_;
     for (std::size_t tenant = 0; tenant < tenants_.size() && !stages.back().empty(); ++tenant) {
       least_to_come -= contenders[tenant].front().size;
-      most_to_come -= contenders[tenant].back().size;
+      most_to_come -= largest[tenant];
       least_profit += best_profits_[tenant];
       // Memory that the tenants to come cannot use is as good as spent.
       const auto spent = static_cast<std::uint64_t>(std::max<Int128>(0, capacity_ - most_to_come));
