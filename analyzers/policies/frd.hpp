@@ -31,6 +31,14 @@ class Frd {
   /// Evicts nothing now: later misses take from whichever part is over its limit.
   void set_filter_limit(std::uint64_t limit) { main_limit_ = capacity_ - limit; }
 
+  /// The marks that could still admit their object, which a real cache would have to keep.
+  std::uint64_t count_marks() {
+    const std::uint64_t oldest = horizon();
+    std::uint64_t marks = 0;
+    for (const std::uint64_t time : marked_at_) marks += time > oldest ? 1 : 0;
+    return marks;
+  }
+
   bool access(Item item) {
     const Timed<Item> entry = {item, ++clock_};
     const unsigned found = queues_.find(item.id);
@@ -44,9 +52,7 @@ class Frd {
       return false;
     }
     has_evicted_ = true;
-    const std::uint64_t horizon =
-        queues_.empty(main) ? main_emptied_at_ : queues_.oldest(main).time;
-    if (marked_at_[item.id] > horizon && item.size() <= main_limit_) {
+    if (marked_at_[item.id] > horizon() && item.size() <= main_limit_) {
       insert(main, main_limit_, entry);
     } else {
       insert(filter, filter_limit(), entry);
@@ -57,6 +63,10 @@ class Frd {
 
  private:
   enum : unsigned { filter = 1, main };
+
+  std::uint64_t horizon() {
+    return queues_.empty(main) ? main_emptied_at_ : queues_.oldest(main).time;
+  }
 
   void insert(unsigned part, std::uint64_t limit, Timed<Item> entry) {
     const unsigned other = filter + main - part;

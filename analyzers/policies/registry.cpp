@@ -1,5 +1,7 @@
 #include "analyzers/policies/registry.hpp"
 
+#include "analyzers/tuners/tuner.hpp"
+
 // One line per policy: NAME_policy() is defined in NAME.cpp.
 #define CACHESCOPE_POLICIES(POLICY) \
   POLICY(lru)                       \
@@ -19,16 +21,26 @@
   POLICY(frd)                       \
   POLICY(opt)
 
+// One line per tuner: NAME_tuner() is defined in analyzers/tuners/.
+#define CACHESCOPE_TUNERS(TUNER) \
+  TUNER(climber)                 \
+  TUNER(indicator)               \
+  TUNER(caffeine)
+
 namespace cachescope {
 
 #define DECLARE(name) PolicyInfo name##_policy();
 CACHESCOPE_POLICIES(DECLARE)
+#define DECLARE_TUNER(name) TunerInfo name##_tuner();
+CACHESCOPE_TUNERS(DECLARE_TUNER)
 
 PolicyRegistry& policies() {
   static PolicyRegistry registry = [] {
     PolicyRegistry built_in;
 #define ADD(name) built_in.add(name##_policy());
     CACHESCOPE_POLICIES(ADD)
+#define ADD_TUNER(name) add_tuner(built_in, name##_tuner());
+    CACHESCOPE_TUNERS(ADD_TUNER)
     return built_in;
   }();
   return registry;

@@ -56,6 +56,7 @@ class WindowedCache {
   void prefetch(ObjectId object) const { queues_.prefetch(object); }
   std::uint64_t occupancy() const { return queues_.weight(window) + main_weight(); }
   std::uint64_t window_limit() const { return limits_.window; }
+  bool contains(ObjectId object) const { return queues_.find(object) != 0; }
   /// The window grows only at the cost of the protected segment.
   std::uint64_t largest_window() const { return limits_.window + limits_.protect; }
 

@@ -156,7 +156,8 @@ class Runner {
     members.reserve(task.members.size());
     for (const std::size_t index : task.members)
       members.push_back(candidates_[index].configuration);
-    const CacheSetup setup = subject_.setup_for(candidates_[task.members[0]].size, execution_.seed);
+    CacheSetup setup = subject_.setup_for(candidates_[task.members[0]].size, execution_.seed);
+    setup.interval = breakdown_.interval;
     task.simulation = members.front()->policy().simulate(setup, members);
     task.tally = std::make_unique<Tally>(workload_, breakdown_, members.size(), common_size_);
   }

@@ -46,6 +46,8 @@ struct CacheSetup {
   std::span<const std::uint64_t> true_size;
   /// As `Workload::warmup`, for what a policy counts beside its hits.
   Position warmup = 0;
+  /// The accesses per interval, where intervals are counted apart. No block spans two.
+  Position interval = 0;
 };
 
 /// Bit k says whether member k of a simulation held the object.

@@ -5,6 +5,7 @@
 
 #include "analyzers/sampling/estimate.hpp"
 #include "support/error.hpp"
+#include "support/random.hpp"
 
 namespace cachescope {
 namespace {
@@ -92,14 +93,14 @@ class Batch {
           for (TenantId tenant = 0; tenant < tallies.tenants.size(); ++tenant) {
             record(index, {.tenant = tenant, .counts = tallies.tenants[tenant]});
           }
-          results_[index].intervals = std::move(tallies.intervals);
         });
   }
 
   void run_sampled(const Miniature& miniature, const Indices& indices) {
     const Subject sample(miniature.workload(), whole_.workload.objects, miniature.selection().rate,
                          miniature.true_size());
-    run(sample, indices, {.by_object = true}, [&](std::size_t index, Tallies& tallies) {
+    const Breakdown breakdown = {.by_object = true, .interval = scaled_interval(sample)};
+    run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
       const std::uint64_t entries =
           entries_of(candidates_[index].size, whole_.objects, whole_.footprint_bytes);
       for (Outcome& outcome :
@@ -112,6 +113,13 @@ class Batch {
   std::vector<Evaluation> take_results() { return std::move(results_); }
 
  private:
+  /// Rounded up, so that a sample never has more intervals than the workload.
+  Position scaled_interval(const Subject& sample) const {
+    const Uint128 scaled = Uint128{options_.interval} * sample.workload.accesses();
+    const Position whole = whole_.workload.accesses();
+    return static_cast<Position>((scaled + whole - 1) / whole);
+  }
+
   void run(const Subject& subject, const Indices& indices, Breakdown breakdown,
            const std::function<void(std::size_t, Tallies&)>& read) {
     std::vector<Candidate> chosen;
@@ -119,6 +127,7 @@ class Batch {
     for (const std::size_t index : indices) chosen.push_back(candidates_[index]);
     simulate(subject, chosen, breakdown, execution_, [&](std::size_t place, Simulated simulated) {
       read(indices[place], simulated.tallies);
+      results_[indices[place]].intervals = std::move(simulated.tallies.intervals);
       results_[indices[place]].details = std::move(simulated.details);
       results_[indices[place]].seconds = simulated.seconds;
     });

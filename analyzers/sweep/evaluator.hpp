@@ -15,7 +15,8 @@ namespace cachescope {
 struct EvaluationOptions {
   Sampling sampling = Sampling::off();
   bool by_tenant = false;
-  /// As `Breakdown::interval`. Filled only by unsampled simulation.
+  /// As `Breakdown::interval`. A miniature's intervals are scaled with it, and count its own
+  /// accesses.
   Position interval = 0;
   /// What the progress bar says.
   std::string_view stage = "Simulating";

@@ -12,6 +12,7 @@
   /* Simulation */                   \
   COMMAND(sweep)                     \
   COMMAND(tenants)                   \
+  COMMAND(tune)                      \
   COMMAND(policies)                  \
   /* Deployments */                  \
   /* Traces */                       \

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "analyzers/tuners/tune.hpp"
+
+namespace cachescope {
+
+/// A regret over all cells, a cell being one workload at one size. Every cell weighs the same.
+struct RegretSummary {
+  double mean = 0;
+  double worst = 0;
+  std::size_t worst_workload = 0;
+  CacheSize worst_size;
+};
+
+struct Standing {
+  std::string policy;
+  std::size_t cells = 0;
+  /// Whether its policy had more than one static setting to be judged by.
+  bool has_settings = false;
+  RegretSummary against_static;
+  RegretSummary against_any;
+  RegretSummary against_opt;
+};
+
+/// The entrants, from the lowest mean miss ratio up. A cell that counts no request is left out.
+std::vector<Standing> league(std::span<const Tuning> workloads);
+
+}  // namespace cachescope

@@ -1,0 +1,265 @@
+#include "analyzers/tuners/tune.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "analyzers/policies/registry.hpp"
+#include "analyzers/sweep/evaluator.hpp"
+#include "analyzers/tuners/tuned_simulation.hpp"
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+using Specs = std::vector<std::string>;
+
+Specs default_entrants() {
+  Specs specs;
+  for (const auto& policy : policies().all()) {
+    if (!is_tuned(*policy)) continue;
+    specs.push_back(policy->full_name());
+    // The paper studies these two on the increment as well.
+    if (specs.back() == "wtinylfu:tune=climber" || specs.back() == "wtinylfu:tune=indicator") {
+      specs.push_back(specs.back() + ":knob=increment");
+    }
+  }
+  specs.insert(specs.end(), {"arc", "hyperbolic"});
+  return specs;
+}
+
+Specs default_statics(const std::string& policy) {
+  if (policy == "frd") return {"frd:filter=1%,5%,10%..90%/9"};
+  if (policy != "wtinylfu") return {};
+  return {"wtinylfu:window=0%,1%,5%,10%,15%,20%..80%/7", "wtinylfu:increment=2,3,4,6,8,11,15",
+          "wtinylfu:window=20%,50%,80%:increment=2,4,8,15"};
+}
+
+/// The entrants, then the static settings that are not among them.
+struct Field {
+  std::vector<Configuration> configurations;
+  std::size_t entrants = 0;
+};
+
+Field field_of(const TuneOptions& options) {
+  Specs specs = options.policies.empty() ? default_entrants() : options.policies;
+  const std::vector<Configuration> entrants = policies().expand(specs);
+  const std::vector<Configuration> given = policies().expand(options.statics);
+  for (const Configuration& setting : given) {
+    if (!is_tuned(setting.policy()) && !setting.policy().is_offline) continue;
+    throw UsageError(fmt::format("'{}' is not a static setting", setting.name()));
+  }
+  specs.insert(specs.end(), options.statics.begin(), options.statics.end());
+  for (const Configuration& entrant : entrants) {
+    const std::string& policy = entrant.policy().name;
+    const auto is_same = [&](const Configuration& other) { return other.policy().name == policy; };
+    if (std::ranges::any_of(given, is_same)) continue;
+    const Specs grid = default_statics(policy);
+    specs.insert(specs.end(), grid.begin(), grid.end());
+  }
+  return {policies().expand(specs), entrants.size()};
+}
+
+/// A cache that holds everything leaves nothing to tune.
+std::vector<CacheSize> sizes_of(const TuneOptions& options, const Objects& objects) {
+  std::vector<CacheSize> sizes = options.sizes.resolve(objects, 5);
+  while (options.sizes.empty() && sizes.size() > 1 &&
+         sizes.back().amount >= footprint(objects, sizes.back().unit)) {
+    sizes.pop_back();
+  }
+  return sizes;
+}
+
+Position interval_of(const TuneOptions& options, Position accesses) {
+  constexpr Position most_intervals = 100'000;
+  if (options.interval == 0) return std::max<Position>(1000, (accesses + 99) / 100);
+  if (accesses / options.interval > most_intervals) {
+    throw UsageError(fmt::format("that makes more than {} intervals; give one of {} or more",
+                                 format_count(most_intervals), accesses / most_intervals + 1));
+  }
+  return options.interval;
+}
+
+/// A configuration and what became of it at one size.
+struct Run {
+  const Configuration& configuration;
+  Evaluation& evaluation;
+};
+
+/// Whether the configuration differs from its policy's defaults in this knob at most.
+bool varies_only(const Configuration& configuration, Knob knob) {
+  const PolicyInfo& policy = configuration.policy();
+  if (policy.find_parameter(name_of(knob)) == nullptr) return false;
+  return std::ranges::all_of(policy.parameters, [&](const Parameter& parameter) {
+    return parameter.name == name_of(knob) ||
+           configuration.text(parameter.name) == parameter.default_value;
+  });
+}
+
+void add_lines(const Run& run, Yardstick& yardstick) {
+  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
+    if (!varies_only(run.configuration, knob)) continue;
+    std::vector<StaticLine>& lines = yardstick.lines[static_cast<std::size_t>(knob)];
+    const double setting = run.configuration.number(name_of(knob));
+    const auto place = std::ranges::lower_bound(lines, setting, {}, &StaticLine::setting);
+    if (place != lines.end() && place->setting == setting) continue;
+    lines.insert(place, {setting, run.evaluation.intervals});
+  }
+}
+
+Counts sum_of(const std::vector<Counts>& intervals) {
+  Counts sum;
+  for (const Counts& interval : intervals) sum += interval;
+  return sum;
+}
+
+Yardstick yardstick_for(const std::string& policy, const std::vector<Run>& runs) {
+  Yardstick yardstick{.policy = policy};
+  Counts best_in_intervals;
+  for (const Run& run : runs) {
+    if (run.configuration.policy().name != policy || is_tuned(run.configuration.policy())) continue;
+    const Evaluation& result = run.evaluation;
+    if (yardstick.settings_tried++ == 0 ||
+        result.whole.counts.hits > yardstick.best_static.counts.hits) {
+      yardstick.best_static = result.whole;
+      best_in_intervals = sum_of(result.intervals);
+    }
+    yardstick.best_intervals.resize(result.intervals.size());
+    for (std::size_t index = 0; index < result.intervals.size(); ++index) {
+      Counts& best = yardstick.best_intervals[index];
+      if (result.intervals[index].hits >= best.hits) best = result.intervals[index];
+    }
+    add_lines(run, yardstick);
+  }
+  // As a gain over the best static setting, which also holds where the intervals are a sample's.
+  const double gain =
+      best_in_intervals.requests == 0
+          ? 0
+          : best_in_intervals.miss_ratio() - sum_of(yardstick.best_intervals).miss_ratio();
+  yardstick.hindsight_miss_ratio = yardstick.best_static.counts.miss_ratio() - gain;
+  return yardstick;
+}
+
+Judged judge(const Run& run, const Contest& contest) {
+  const auto own =
+      std::ranges::find(contest.yardsticks, run.configuration.policy().name, &Yardstick::policy);
+  const double misses = run.evaluation.whole.counts.miss_ratio();
+  Judged judged = {.outcome = run.evaluation.whole,
+                   .yardstick = static_cast<std::size_t>(own - contest.yardsticks.begin()),
+                   .regret_static = misses - own->best_static.counts.miss_ratio(),
+                   .regret_hindsight = misses - own->hindsight_miss_ratio,
+                   .regret_opt = misses - contest.optimum.counts.miss_ratio(),
+                   .intervals = std::move(run.evaluation.intervals)};
+  judged.regret_any = judged.regret_static;
+  for (const Yardstick& other : contest.yardsticks) {
+    if (other.policy == "opt") continue;
+    judged.regret_any = std::max(judged.regret_any, misses - other.best_static.counts.miss_ratio());
+  }
+  if (auto* record = std::any_cast<TuningRecord>(&run.evaluation.details)) {
+    judged.knob = knob_of(run.configuration);
+    judged.settings = std::move(record->intervals);
+    if (judged.outcome.sample_rate == 1) {
+      judged.cost = {record->policy_bytes + record->tuner_bytes, record->tuner_bytes};
+    }
+  }
+  return judged;
+}
+
+Contest contest_of(const std::vector<Run>& runs, std::size_t entrants, const Outcome& optimum) {
+  Contest contest{.size = optimum.size, .optimum = optimum};
+  for (const Run& run : runs) {
+    const std::string& policy = run.configuration.policy().name;
+    if (std::ranges::count(contest.yardsticks, policy, &Yardstick::policy) > 0) continue;
+    contest.yardsticks.push_back(yardstick_for(policy, runs));
+  }
+  for (const Run& run : std::span(runs).first(entrants)) {
+    contest.entrants.push_back(judge(run, contest));
+  }
+  return contest;
+}
+
+std::vector<Outcome> optimum_at(const std::vector<CacheSize>& sizes, std::vector<Outcome> known,
+                                Evaluator& evaluator) {
+  std::vector<CacheSize> missing = sizes;
+  std::erase_if(
+      missing, [&](CacheSize size) { return std::ranges::count(known, size, &Outcome::size) > 0; });
+  const std::vector<Configuration> opt = policies().expand("opt");
+  for (Evaluation& result : evaluator.evaluate(all_candidates(opt, missing))) {
+    known.push_back(std::move(result.whole));
+  }
+  return known;
+}
+
+/// One at a time, so that no run shares its work or the machine with another.
+void time_entrants(Contest& contest, std::span<const Configuration> entrants,
+                   Evaluator& evaluator) {
+  std::map<std::string, double> seconds;
+  const auto seconds_of = [&](const Configuration& configuration) {
+    const auto [entry, is_new] = seconds.try_emplace(configuration.name());
+    if (is_new) {
+      const Candidate alone = {&configuration, contest.size};
+      const Position accesses = evaluator.workload().accesses();
+      // Asking for intervals has a policy simulated even where a curve could answer for it.
+      entry->second =
+          evaluator.evaluate({&alone, 1}, {.interval = accesses, .stage = "Timing"})[0].seconds /
+          static_cast<double>(accesses);
+    }
+    return entry->second;
+  };
+  for (std::size_t index = 0; index < entrants.size(); ++index) {
+    const PolicyInfo& policy = entrants[index].policy();
+    Cost& cost = contest.entrants[index].cost;
+    if (policy.simulate) cost.seconds = seconds_of(entrants[index]);
+    if (is_tuned(policy)) cost.plain_seconds = seconds_of(policies().expand(policy.name).front());
+  }
+}
+
+}  // namespace
+
+std::optional<double> Judged::completion_seconds(Time miss_penalty) const {
+  if (!cost.seconds) return std::nullopt;
+  const Counts& counts = outcome.counts;
+  return *cost.seconds * static_cast<double>(counts.requests) +
+         static_cast<double>(counts.requests - counts.hits) * static_cast<double>(miss_penalty) /
+             one_second;
+}
+
+TuneOptions quick_tune_options(const Workload& workload, const std::vector<CacheSize>& sizes) {
+  constexpr Position longest_unsampled = 2'000'000;
+  TuneOptions options = {.policies = {"wtinylfu:tune=climber,caffeine"},
+                         .statics = {"wtinylfu:window=1%,10%,20%,35%,50%,80%"}};
+  if (workload.accesses() > longest_unsampled) options.sampling = Sampling::automatic();
+  for (const CacheSize size : sizes) options.sizes.add(size);
+  return options;
+}
+
+void check_options(const TuneOptions& options) { field_of(options); }
+
+Tuning tune(const Workload& workload, const TuneOptions& options, const Execution& execution) {
+  const Field field = field_of(options);
+  const std::vector<CacheSize> sizes = sizes_of(options, workload.objects);
+  Tuning tuning = {interval_of(options, workload.accesses()), workload.accesses()};
+  Evaluator evaluator(workload, execution);
+  const std::vector<Outcome> optimum = optimum_at(sizes, options.known_optimum, evaluator);
+  std::vector<Evaluation> results = evaluator.evaluate(
+      all_candidates(field.configurations, sizes),
+      {.sampling = options.sampling, .interval = tuning.interval, .stage = "Tuning"});
+
+  for (std::size_t size = 0; size < sizes.size(); ++size) {
+    std::vector<Run> runs;
+    runs.reserve(field.configurations.size());
+    for (const Configuration& configuration : field.configurations) {
+      runs.push_back({configuration, results[runs.size() * sizes.size() + size]});
+    }
+    tuning.contests.push_back(
+        contest_of(runs, field.entrants, *std::ranges::find(optimum, sizes[size], &Outcome::size)));
+    if (options.is_timed) {
+      time_entrants(tuning.contests.back(), std::span(field.configurations).first(field.entrants),
+                    evaluator);
+    }
+  }
+  return tuning;
+}
+
+}  // namespace cachescope

@@ -1,0 +1,281 @@
+#include "analyzers/tuners/tuned_simulation.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "analyzers/policies/frd.hpp"
+#include "analyzers/policies/wtinylfu.hpp"
+#include "analyzers/tuners/metadata.hpp"
+
+namespace cachescope {
+namespace {
+
+/// Turns a share of the cache into a limit from `lowest` to `highest`, and keeps it within them.
+std::uint64_t limit_for(double& share, std::uint64_t capacity, std::uint64_t lowest,
+                        std::uint64_t highest) {
+  const auto whole = static_cast<double>(capacity);
+  share =
+      std::clamp(share, static_cast<double>(lowest) / whole, static_cast<double>(highest) / whole);
+  // A share that stands for a whole number of objects may have come out just below it.
+  constexpr double rounding = 1e-6;
+  const double limit = share * whole + rounding;
+  return limit >= static_cast<double>(highest) ? highest : static_cast<std::uint64_t>(limit);
+}
+
+double share_for(std::uint64_t limit, std::uint64_t capacity) {
+  return static_cast<double>(limit) / static_cast<double>(capacity);
+}
+
+template <class Item>
+class AdjustableWTinyLfu {
+ public:
+  AdjustableWTinyLfu(const CacheSetup& setup, const Configuration& configuration)
+      : capacity_(setup.capacity),
+        width_(sketch_width(setup)),
+        increment_(static_cast<std::uint8_t>(configuration.count("increment"))),
+        sketch_(width_,
+                std::array{Sketch::Lane{
+                    increment_, increment_ > 1 || knob_of(configuration) == Knob::increment}}),
+        judge_{sketch_.lane()},
+        cache_(PlaceTable(setup.objects.count()), capacity_, configuration.number("window"),
+               configuration.number("protected")) {}
+
+  void prefetch(const RequestBlock& block, std::size_t index) const {
+    cache_.prefetch(block.object[index]);
+    judge_.prefetch(block.fingerprint[index]);
+  }
+  bool access(const RequestBlock& block, std::size_t index) {
+    sketch_.add(block.fingerprint[index]);
+    return cache_.access({Item::at(block, index), block.fingerprint[index]}, judge_);
+  }
+  std::uint64_t occupancy() const { return cache_.occupancy(); }
+  std::uint64_t extra_bytes() const { return metadata::sketch_bytes(width_); }
+
+  Knobs knobs() const {
+    return {.window = share_for(cache_.window_limit(), capacity_),
+            .increment = static_cast<double>(increment_)};
+  }
+  void apply(Knobs& knobs) {
+    cache_.resize_window(limit_for(knobs.window, capacity_, 0, cache_.largest_window()));
+    knobs.increment = std::clamp<double>(knobs.increment, 1, Sketch::largest_count);
+    const auto increment = static_cast<std::uint8_t>(std::lround(knobs.increment));
+    if (increment != increment_) sketch_.set_increment(0, increment);
+    increment_ = increment;
+  }
+
+ private:
+  using Sketch = simd::CountMinSketch;
+
+  std::uint64_t capacity_;
+  std::uint64_t width_;
+  std::uint8_t increment_;
+  Sketch sketch_;
+  FrequencyJudge judge_;
+  WindowedCache<Item> cache_;
+};
+
+template <class Item>
+class AdjustableFrd {
+ public:
+  AdjustableFrd(const CacheSetup& setup, const Configuration& configuration)
+      : capacity_(setup.capacity), cache_(setup, configuration) {}
+
+  void prefetch(const RequestBlock& block, std::size_t index) const {
+    cache_.prefetch(block.object[index]);
+  }
+  bool access(const RequestBlock& block, std::size_t index) {
+    const Item item = Item::at(block, index);
+    return item.size() <= capacity_ && cache_.access(item);
+  }
+  std::uint64_t occupancy() const { return cache_.occupancy(); }
+  std::uint64_t extra_bytes() { return metadata::entry_bytes * cache_.count_marks(); }
+
+  Knobs knobs() const { return {.filter = share_for(cache_.filter_limit(), capacity_)}; }
+  void apply(Knobs& knobs) {
+    const std::uint64_t highest = std::max<std::uint64_t>(1, capacity_ - 1);
+    cache_.set_filter_limit(limit_for(knobs.filter, capacity_, 1, highest));
+  }
+
+ private:
+  std::uint64_t capacity_;
+  Frd<Item> cache_;
+};
+
+/// Serves requests in runs that end where the tuner decides, so that none costs a virtual call.
+class TunedSimulation : public Simulation {
+ public:
+  void run(const RequestBlock& block, std::span<HitMask> hits) final {
+    for (std::size_t begin = 0, end = 0; begin < block.length(); begin = end) {
+      const bool was_full = period_.is_full;
+      const bool is_counting = was_full || !schedule_.starts_when_full;
+      const bool is_overdue = period_.requests >= schedule_.requests;
+      end = block.length();
+      if (is_counting && !is_overdue) {
+        end = begin + std::min<std::uint64_t>(end - begin, schedule_.requests - period_.requests);
+      }
+      end = serve(block, begin, end, hits,
+                  !was_full    ? Until::full
+                  : is_overdue ? Until::miss
+                               : Until::end);
+      record(block.start + begin, end - begin);
+      if (is_counting) count(block.slice(begin, end - begin), hits.subspan(begin), was_full);
+    }
+  }
+
+  std::any take_details(std::size_t /*member*/) final {
+    TuningRecord record;
+    for (auto [sum, requests] : intervals_) {
+      for (const Knob knob : all_knobs) sum[knob] /= static_cast<double>(requests);
+      record.intervals.push_back(sum);
+    }
+    record.policy_bytes = metadata::entry_bytes + share_for(extra_bytes(), cache_.entries);
+    record.tuner_bytes = share_for(tuner_->metadata_bytes(), cache_.entries);
+    return record;
+  }
+
+ protected:
+  enum class Until { end, full, miss };
+
+  void start(const CacheSetup& setup, const Configuration& configuration, const TunerInfo& tuner) {
+    interval_ = setup.interval;
+    knobs_ = setting_ = knobs();
+    cache_ = {.knob = knob_of(configuration),
+              .unit = setup.unit,
+              .capacity = setup.capacity,
+              .sketch_width = sketch_width(setup),
+              .rate = setup.rate,
+              .start = knobs_};
+    cache_.entries = setup.unit == Unit::objects
+                         ? setup.capacity
+                         : cache_.scaled(static_cast<double>(setup.full_entries));
+    tuner_ = tuner.make(cache_, configuration);
+    begin_period();
+  }
+  void mark_full() { period_.is_full = true; }
+
+  /// Serves at least one request, and returns the index after the last.
+  virtual std::size_t serve(const RequestBlock& block, std::size_t begin, std::size_t end,
+                            std::span<HitMask> hits, Until until) = 0;
+  virtual Knobs knobs() const = 0;
+  /// Also brings the knobs within their ranges.
+  virtual void apply(Knobs& knobs) = 0;
+  /// The policy's metadata beside its entries.
+  virtual std::uint64_t extra_bytes() = 0;
+
+ private:
+  static constexpr std::array all_knobs = {Knob::window, Knob::increment, Knob::filter};
+
+  struct IntervalSum {
+    Knobs sum = {.increment = 0};
+    std::uint64_t requests = 0;
+  };
+
+  void begin_period() {
+    period_ = {.is_full = period_.is_full};
+    schedule_ = tuner_->schedule();
+    schedule_.requests = std::max<std::uint64_t>(1, schedule_.requests);
+  }
+
+  void count(const RequestBlock& served, std::span<const HitMask> hits, bool was_full) {
+    hits = hits.first(served.length());
+    const std::uint64_t hit_count = std::accumulate(hits.begin(), hits.end(), std::uint64_t{0});
+    period_.requests += hits.size();
+    period_.hits += hit_count;
+    if (was_full) period_.duels += hits.size() - hit_count;
+    const bool has_sizes = cache_.unit == Unit::bytes;
+    tuner_->observe({served.fingerprint, has_sizes ? served.size : served.size.first(0), hits});
+
+    if (period_.requests < schedule_.requests) return;
+    if (schedule_.ends_at_duel && (!was_full || hits.back() != 0)) return;
+    Knobs next = knobs_;
+    tuner_->decide(period_, next);
+    for (const Knob knob : all_knobs) {
+      if (std::isnan(next[knob])) throw Error("a tuner set a knob to NaN");
+    }
+    apply(next);
+    knobs_ = next;
+    setting_ = knobs();
+    begin_period();
+  }
+
+  void record(Position start, std::size_t requests) {
+    if (interval_ == 0) return;
+    intervals_.resize(start / interval_ + 1);
+    IntervalSum& interval = intervals_.back();
+    interval.requests += requests;
+    for (const Knob knob : all_knobs) {
+      interval.sum[knob] += setting_[knob] * static_cast<double>(requests);
+    }
+  }
+
+  TunedCache cache_;
+  std::unique_ptr<Tuner> tuner_;
+  Schedule schedule_;
+  Period period_;
+  /// As the tuner left them, fractions of an object included, and as the cache took them.
+  Knobs knobs_;
+  Knobs setting_;
+  Position interval_ = 0;
+  std::vector<IntervalSum> intervals_;
+};
+
+template <template <class> class Cache, class Item>
+class Tuned final : public TunedSimulation {
+ public:
+  Tuned(const CacheSetup& setup, const Configuration& configuration, const TunerInfo& tuner)
+      : capacity_(setup.capacity), cache_(setup, configuration) {
+    start(setup, configuration, tuner);
+  }
+  std::uint64_t occupancy(std::size_t /*member*/) const override { return cache_.occupancy(); }
+
+ private:
+  [[gnu::flatten]] std::size_t serve(const RequestBlock& block, std::size_t begin, std::size_t end,
+                                     std::span<HitMask> hits, Until until) override {
+    const RequestBlock requests = block;
+    std::uint64_t stored = cache_.occupancy();
+    for (std::size_t index = begin; index < end; ++index) {
+      if (index + prefetch_distance < requests.length()) {
+        cache_.prefetch(requests, index + prefetch_distance);
+      }
+      const bool is_hit = cache_.access(requests, index);
+      hits[index] = is_hit ? 1 : 0;
+      if (until == Until::end || is_hit) continue;
+      if (until == Until::miss) return index + 1;
+      // In bytes a cache is rarely full to the last byte: it is full once it has dropped something.
+      const std::uint64_t size = Item::at(requests, index).size();
+      stored += size <= capacity_ ? size : 0;
+      if (stored >= capacity_ || cache_.occupancy() != stored) {
+        mark_full();
+        return index + 1;
+      }
+    }
+    return end;
+  }
+  Knobs knobs() const override { return cache_.knobs(); }
+  void apply(Knobs& knobs) override { cache_.apply(knobs); }
+  std::uint64_t extra_bytes() override { return cache_.extra_bytes(); }
+
+  std::uint64_t capacity_;
+  Cache<Item> cache_;
+};
+
+template <template <class> class Cache>
+std::unique_ptr<Simulation> make_tuned(const CacheSetup& setup, const Configuration& configuration,
+                                       const TunerInfo& tuner) {
+  if (setup.unit == Unit::objects) {
+    return std::make_unique<Tuned<Cache, CountedItem>>(setup, configuration, tuner);
+  }
+  return std::make_unique<Tuned<Cache, SizedItem>>(setup, configuration, tuner);
+}
+
+}  // namespace
+
+std::unique_ptr<Simulation> simulate_tuned(const CacheSetup& setup,
+                                           const Configuration& configuration,
+                                           const TunerInfo& tuner) {
+  return knob_of(configuration) == Knob::filter
+             ? make_tuned<AdjustableFrd>(setup, configuration, tuner)
+             : make_tuned<AdjustableWTinyLfu>(setup, configuration, tuner);
+}
+
+}  // namespace cachescope

@@ -1,0 +1,137 @@
+#include <fmt/core.h>
+
+#include "host/command.hpp"
+#include "host/outcome_table.hpp"
+#include "host/report/sections/tuning.hpp"
+#include "host/sweep_options.hpp"
+#include "host/trace_input.hpp"
+#include "host/tune_tables.hpp"
+#include "host/tune_text.hpp"
+#include "support/output_file.hpp"
+
+namespace cachescope {
+namespace {
+
+/// What the workloads have given so far.
+struct Results {
+  std::vector<std::string> names;
+  std::vector<Tuning> tunings;
+  Table rows;
+  Table timeline;
+  std::string text;
+};
+
+class TuneCommand final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    options.texts("--policy", "SPEC",
+                  "A tuner or policy to judge, such as wtinylfu:tune=climber:step=2%,5%; may be "
+                  "repeated. Default: every tuner, arc and hyperbolic",
+                  tune_.policies);
+    options.texts("--static", "SPEC",
+                  "The static settings to judge by, such as wtinylfu:window=1%,20%,50%,80%; may "
+                  "be repeated. Default: a grid for each tuned policy",
+                  tune_.statics);
+    options.sizes(tune_.sizes);
+    declare_sampling(options, tune_.sampling);
+    options.count("--interval",
+                  "Requests per interval, for the timeline and the best setting per interval. "
+                  "Default: a hundredth of the trace, and at least 1000",
+                  tune_.interval);
+    options.flag("--each", "Take each trace as a workload of its own, and end with a league table",
+                 each_);
+    options.flag("--league", "As --each, but give only the league table, also as CSV or JSON",
+                 league_only_);
+    options.flag("--time", "Run each configuration once more, alone, for its time per request",
+                 tune_.is_timed);
+    declare_miss_penalty(options, penalty_);
+    options.text("--timeline", "FILE", "Write each knob and hit ratio over time, as CSV",
+                 timeline_path_);
+    options.text("-o,--output", "DIR", "Write report.html and the CSV files there", directory_);
+    input_.declare(options);
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    each_ |= league_only_;
+    tune_.is_timed |= penalty_.has_value();
+    check_options(tune_);
+    if (timeline_path_ == "-") throw UsageError("--timeline needs a file: the results go to -");
+    if (!directory_.empty()) report::check_report_directory(directory_);
+    std::optional<OutputFile> timeline_file;
+    if (!timeline_path_.empty()) timeline_file.emplace(timeline_path_);
+
+    Results results;
+    for (const TraceInput& input : each_ ? input_.each() : std::vector{input_}) {
+      add_workload(input, invocation.execution, results);
+    }
+    const std::vector<Standing> standings = league(results.tunings);
+    std::string summary = league_only_ ? "" : results.text;
+    if (each_) summary += league_text(standings, results.names);
+    summary += "Regrets are in points of miss ratio; a negative one beats its yardstick.\n";
+    if (timeline_file) timeline_file->write(to_csv(results.timeline));
+    if (!directory_.empty()) {
+      const report::Page page = page_of(results, standings, invocation);
+      summary += fmt::format("The report is {}\n", report::write_report(page, directory_));
+    }
+    if (timeline_file) timeline_file->commit();
+    return {.table = league_only_ ? league_table(standings, results.names) : results.rows,
+            .summary = std::move(summary),
+            .summary_replaces_table = true};
+  }
+
+ private:
+  void add_workload(const TraceInput& input, const Execution& execution, Results& results) const {
+    const Workload workload = input.load_workload(execution);
+    const std::string& name = results.names.emplace_back(each_ ? input.paths()[0] : input.name());
+    const Tuning& tuning = results.tunings.emplace_back(tune(workload, tune_, execution));
+    const auto append = [&](Table& all, Table more) {
+      if (each_) add_column(more, "trace", [&](std::size_t) { return name; });
+      append_rows(all, more);
+    };
+    append(results.rows, tune_table(tuning, workload.objects, penalty_));
+    if (!timeline_path_.empty() || !directory_.empty()) {
+      append(results.timeline, timeline_table(tuning));
+    }
+    if (each_) results.text += fmt::format("== {} ==\n", printable(name));
+    results.text += tuning_text(tuning, penalty_);
+  }
+
+  report::Page page_of(const Results& results, const std::vector<Standing>& standings,
+                       const Invocation& invocation) const {
+    report::Page page = {
+        .title = "Adaptive tuners on " + input_.name(),
+        .subtitle = "Judged by the best static setting, the best per interval, and the optimum",
+        .command_line = invocation.command_line,
+        .files = {{"tune.csv", results.rows}, {"timeline.csv", results.timeline}}};
+    if (each_) {
+      page.sections.push_back(report::league_section(standings, results.names));
+      page.files.push_back({"league.csv", league_table(standings, results.names)});
+    }
+    for (std::size_t index = 0; index < results.tunings.size(); ++index) {
+      report::Section section = report::tuning_section(results.tunings[index]);
+      if (each_) section.title = results.names[index];
+      if (auto findings = report::tuning_findings(results.tunings[index]); !findings.empty()) {
+        section.blocks.emplace(section.blocks.begin(), std::move(findings));
+      }
+      page.sections.push_back(std::move(section));
+    }
+    return page;
+  }
+
+  TraceInput input_;
+  TuneOptions tune_;
+  bool each_ = false;
+  bool league_only_ = false;
+  std::optional<Time> penalty_;
+  std::string timeline_path_;
+  std::string directory_;
+};
+
+}  // namespace
+
+CommandInfo tune_command() {
+  return {"tune", "Judge adaptive tuners by the best static setting and the optimum",
+          "cachescope tune trace.csv --size 1%,10% -o report", make_command<TuneCommand>};
+}
+
+}  // namespace cachescope

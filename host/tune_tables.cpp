@@ -1,0 +1,128 @@
+#include "host/tune_tables.hpp"
+
+#include <algorithm>
+
+#include "host/outcome_table.hpp"
+
+namespace cachescope {
+namespace {
+
+Cell cell_of(std::optional<double> value, double factor = 1) {
+  return value ? Cell(*value * factor) : Cell();
+}
+
+double hit_ratio(const Counts& counts) { return 1 - counts.miss_ratio(); }
+
+/// The static setting of the knob with the most hits in an interval; the lowest on a tie.
+Cell best_setting(const std::vector<StaticLine>& lines, std::size_t interval) {
+  if (lines.empty()) return {};
+  return std::ranges::max_element(
+             lines, {}, [&](const StaticLine& line) { return line.intervals[interval].hits; })
+      ->setting;
+}
+
+std::vector<Cell> timeline_row(const Contest& contest, const Judged& entrant, std::size_t interval,
+                               Position start) {
+  const Yardstick& yardstick = contest.yardstick_of(entrant);
+  std::vector<Cell> row = {entrant.outcome.policy,
+                           contest.size.amount,
+                           std::string(name_of(contest.size.unit)),
+                           start,
+                           entrant.intervals[interval].requests,
+                           hit_ratio(entrant.intervals[interval]),
+                           hit_ratio(yardstick.best_intervals[interval])};
+  if (const auto knob = entrant.knob) {
+    const Knobs& setting = entrant.settings[interval];
+    row.insert(row.end(), {std::string(name_of(*knob)), setting[*knob],
+                           best_setting(yardstick.lines_of(*knob), interval),
+                           *knob == Knob::filter ? Cell() : Cell(setting.increment)});
+  }
+  return row;
+}
+
+}  // namespace
+
+Table tune_table(const Tuning& tuning, const Objects& objects, std::optional<Time> miss_penalty) {
+  std::vector<Outcome> outcomes;
+  std::vector<std::pair<const Contest*, const Judged*>> rows;
+  for (const Contest& contest : tuning.contests) {
+    for (const Judged& entrant : contest.entrants) {
+      outcomes.push_back(entrant.outcome);
+      rows.emplace_back(&contest, &entrant);
+    }
+  }
+  Table table = outcome_table(outcomes, objects);
+  const auto add = [&](const std::string& name,
+                       const std::function<Cell(const Contest&, const Judged&)>& cell) {
+    add_column(table, name,
+               [&](std::size_t row) { return cell(*rows[row].first, *rows[row].second); });
+  };
+  add("regret_static", [](auto&, auto& entrant) { return entrant.regret_static; });
+  add("regret_opt", [](auto&, auto& entrant) { return entrant.regret_opt; });
+  add("regret_hindsight", [](auto&, auto& entrant) { return entrant.regret_hindsight; });
+  add("regret_any", [](auto&, auto& entrant) { return entrant.regret_any; });
+  add("best_static", [](auto& contest, auto& entrant) {
+    return contest.yardstick_of(entrant).best_static.policy;
+  });
+  add("optimum", [](auto& contest, auto&) { return contest.optimum.is_bound ? "bound" : "exact"; });
+  add("metadata_bytes", [](auto&, auto& entrant) { return cell_of(entrant.cost.metadata_bytes); });
+  add("tuner_bytes", [](auto&, auto& entrant) { return cell_of(entrant.cost.tuner_bytes); });
+  if (std::ranges::any_of(rows, [](auto row) { return row.second->cost.seconds.has_value(); })) {
+    add("ns_per_request", [](auto&, auto& entrant) { return cell_of(entrant.cost.seconds, 1e9); });
+    add("plain_ns_per_request",
+        [](auto&, auto& entrant) { return cell_of(entrant.cost.plain_seconds, 1e9); });
+  }
+  if (miss_penalty) {
+    add("completion_seconds", [penalty = *miss_penalty](auto&, auto& entrant) {
+      return cell_of(entrant.completion_seconds(penalty));
+    });
+  }
+  return table;
+}
+
+Table timeline_table(const Tuning& tuning) {
+  Table table{.columns = {"policy", "size", "unit", "start", "requests", "hit_ratio",
+                          "best_hit_ratio", "knob", "setting", "best_setting", "increment"}};
+  for (const Contest& contest : tuning.contests) {
+    for (const Judged& entrant : contest.entrants) {
+      for (std::size_t index = 0; index < entrant.intervals.size(); ++index) {
+        table.rows.push_back(timeline_row(contest, entrant, index, index * tuning.interval));
+        table.rows.back().resize(table.columns.size());
+      }
+    }
+  }
+  return table;
+}
+
+Table league_table(std::span<const Standing> standings, std::span<const std::string> workloads) {
+  Table table{.columns = {"policy", "cells", "mean_regret_any", "worst_regret_any",
+                          "mean_regret_static", "worst_regret_static", "mean_regret_opt",
+                          "worst_regret_opt", "worst_trace", "worst_size", "worst_unit"}};
+  for (const Standing& standing : standings) {
+    const RegretSummary& any = standing.against_any;
+    const auto own = [&](double regret) { return standing.has_settings ? Cell(regret) : Cell(); };
+    table.rows.push_back({standing.policy, standing.cells, any.mean, any.worst,
+                          own(standing.against_static.mean), own(standing.against_static.worst),
+                          standing.against_opt.mean, standing.against_opt.worst,
+                          workloads[any.worst_workload], any.worst_size.amount,
+                          std::string(name_of(any.worst_size.unit))});
+  }
+  return table;
+}
+
+void append_rows(Table& table, const Table& more) {
+  const std::size_t first = table.rows.size();
+  table.rows.resize(first + more.rows.size(), std::vector<Cell>(table.columns.size()));
+  for (std::size_t from = 0; from < more.columns.size(); ++from) {
+    const auto to = static_cast<std::size_t>(std::ranges::find(table.columns, more.columns[from]) -
+                                             table.columns.begin());
+    if (to == table.columns.size()) {
+      add_column(table, more.columns[from], [](std::size_t) { return Cell(); });
+    }
+    for (std::size_t row = 0; row < more.rows.size(); ++row) {
+      table.rows[first + row][to] = more.rows[row][from];
+    }
+  }
+}
+
+}  // namespace cachescope

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "analyzers/tuners/league.hpp"
+#include "host/table.hpp"
+
+namespace cachescope {
+
+/// The rows of `tune`: each entrant at each size, with its regrets, yardsticks and costs.
+Table tune_table(const Tuning& tuning, const Objects& objects,
+                 std::optional<Time> miss_penalty = {});
+
+/// Each entrant's setting and hit ratio in each interval, beside the best static setting there.
+Table timeline_table(const Tuning& tuning);
+
+/// `workloads` holds their names.
+Table league_table(std::span<const Standing> standings, std::span<const std::string> workloads);
+
+/// Appends rows under the columns of the same name. Adds the columns that `table` lacks.
+void append_rows(Table& table, const Table& more);
+
+}  // namespace cachescope
