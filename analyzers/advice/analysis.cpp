@@ -67,6 +67,28 @@ void add_footprints(Analysis& analysis, const Workload& workload, Backend backen
   analysis.working_sets = working_sets(workload, {{sliding}}, timeline_points, execution);
 }
 
+/// Tuners and ways of sharing are few, and on a short workload their quick options do not sample.
+Sampling unless_quick_is_exact(Sampling quick, Sampling asked) {
+  return quick.is_off() ? quick : asked;
+}
+
+Tuning judge_tuners(const Workload& workload, const std::vector<CacheSize>& sizes,
+                    const std::vector<Outcome>& optimum, Sampling sampling,
+                    const Execution& execution) {
+  TuneOptions options = quick_tune_options(workload, sizes);
+  options.sampling = unless_quick_is_exact(options.sampling, sampling);
+  options.known_optimum = optimum;
+  return tune(workload, options, execution);
+}
+
+TenantAnalysis judge_sharing(const Workload& workload, const std::vector<CacheSize>& sizes,
+                             Sampling sampling, const Execution& execution) {
+  TenantOptions options = quick_tenant_options(workload);
+  options.sampling = unless_quick_is_exact(options.sampling, sampling);
+  options.sizes = list_of(sizes);
+  return analyze_tenants(workload, options, execution);
+}
+
 }  // namespace
 
 void check_options(const AnalysisOptions& options) {
@@ -102,7 +124,11 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
   analysis.sweep = std::move(picked.outcomes);
 
   add_footprints(analysis, workload, options.backend, execution);
-  analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);
+  analysis.tuning = judge_tuners(workload, sizes, analysis.optimum, options.sampling, execution);
+  if (objects.tenant_names.size() > 1) {
+    analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);
+    analysis.sharing = judge_sharing(workload, sizes, options.sampling, execution);
+  }
   return analysis;
 }
 

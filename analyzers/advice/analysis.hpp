@@ -1,11 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "analyzers/advice/choices.hpp"
 #include "analyzers/advice/tenant_curves.hpp"
 #include "analyzers/curves/working_set.hpp"
+#include "analyzers/tenants/tenants.hpp"
+#include "analyzers/tuners/tune.hpp"
 
 namespace cachescope {
 
@@ -35,7 +38,11 @@ struct Analysis {
   /// Windows are in time where the trace spans some, else in requests.
   std::vector<Footprint> footprints;
   std::vector<WorkingSet> working_sets;
+  /// At the sizes of the choices, as is `sharing`.
+  Tuning tuning;
+  /// These two need more than one tenant.
   std::vector<TenantCurve> tenant_curves;
+  std::optional<TenantAnalysis> sharing;
 };
 
 /// Throws a UsageError for a bad spec, so that this can be known before a trace is read.

@@ -6,8 +6,12 @@
 #include "host/outcome_table.hpp"
 #include "host/report/plain_text.hpp"
 #include "host/report/sections/analysis.hpp"
+#include "host/report/sections/sharing.hpp"
+#include "host/report/sections/tuning.hpp"
+#include "host/sharing_tables.hpp"
 #include "host/sweep_options.hpp"
 #include "host/trace_input.hpp"
+#include "host/tune_tables.hpp"
 
 namespace cachescope {
 namespace {
@@ -19,6 +23,12 @@ Table curves_table(const Analysis& analysis, const Objects& objects) {
     rows.insert(rows.end(), curve.lru.begin(), curve.lru.end());
   }
   return outcome_table(rows, objects);
+}
+
+/// Without tenants it has no rows, and so replaces the file that an earlier trace may have left.
+Table tenants_table(const Analysis& analysis, const Objects& objects) {
+  return analysis.sharing ? sharing_table(*analysis.sharing, objects, true)
+                          : outcome_table({}, objects);
 }
 
 Table advice_table(const std::vector<Choice>& choices, const Objects& objects) {
@@ -93,11 +103,16 @@ class Analyze final : public Command {
         .subtitle = workload_sentence(analysis, objects),
         .command_line = invocation.command_line,
         .sections = {report::advice_section(analysis, findings), report::curves_section(analysis),
-                     report::policies_section(analysis), report::footprint_section(analysis),
-                     report::tenant_curves_section(analysis, objects)},
+                     report::policies_section(analysis), report::tuning_section(analysis.tuning),
+                     report::footprint_section(analysis),
+                     report::tenant_curves_section(analysis, objects),
+                     analysis.sharing ? report::sharing_section(*analysis.sharing, objects)
+                                      : report::Section{}},
         .files = {{"advice.csv", advice},
                   {"mrc.csv", curves_table(analysis, objects)},
-                  {"sweep.csv", outcome_table(analysis.sweep, objects)}}};
+                  {"sweep.csv", outcome_table(analysis.sweep, objects)},
+                  {"tune.csv", tune_table(analysis.tuning, objects)},
+                  {"tenants.csv", tenants_table(analysis, objects)}}};
     const std::string path = report::write_report(page, directory_);
     return {
         .table = std::move(advice),

@@ -81,6 +81,15 @@ TEST_F(Analyze, GivesTheSameTablesOnAnyThreadsAndBackEnd) {
   EXPECT_EQ(tables("1", "cpu"), tables("3", "thrust"));
 }
 
+TEST_F(Analyze, JudgesTunersAndSharingAndLeavesNoRowsOfAnEarlierTrace) {
+  summary({scratch_.write("t.csv", "tenant,key\nred,1\nblue,1\nred,2\nred,1\nblue,1\n")});
+  EXPECT_THAT(column(rows("tenants.csv"), "tenant"), IsSupersetOf({"*", "red", "blue"}));
+  EXPECT_THAT(column(rows("tenants.csv"), "policy"), IsSupersetOf({"shared", "optimal"}));
+  EXPECT_THAT(column(rows("tune.csv"), "policy"), ::testing::Contains(HasSubstr("tune=")));
+  summary({loop(3, 2)});
+  EXPECT_THAT(rows("tenants.csv"), ::testing::IsEmpty());
+}
+
 TEST_F(Analyze, RefusesBadUsageBeforeReadingAndLeavesNothing) {
   const std::string absent = scratch_.path("absent.csv");
   EXPECT_THAT(run({"analyze", absent, "-o", output_, "--policy", "lur"}).err, HasSubstr("'lur'"));

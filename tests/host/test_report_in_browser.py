@@ -82,7 +82,7 @@ def test_tenant_names_stay_text(tmp_path: Path) -> None:
     assert any(set(HOSTILE_NAMES) <= set(figure["series"] or []) for figure in seen["figures"])
     first_columns = [[row[0] for row in table["rows"]] for table in seen["figures"]]
     assert sorted(HOSTILE_NAMES) in map(sorted, first_columns)
-    for name in ["mrc.csv"]:
+    for name in ["mrc.csv", "tenants.csv"]:
         with (tmp_path / name).open() as file:
             tenants = {row["tenant"] for row in csv.DictReader(file)}
         assert tenants == {"*", "<b>x</b>", "</script>", "'=1+1", "<!--<script>"}

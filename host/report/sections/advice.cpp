@@ -5,6 +5,8 @@
 #include "analyzers/advice/sizing.hpp"
 #include "host/report/plain_text.hpp"
 #include "host/report/sections/analysis.hpp"
+#include "host/report/sections/sharing.hpp"
+#include "host/report/sections/tuning.hpp"
 #include "support/text.hpp"
 
 namespace cachescope::report {
@@ -147,6 +149,11 @@ Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
   if (const auto cliff = steepest_cliff(analysis.lru)) findings.push_back(cliff_finding(*cliff));
   findings.push_back(policy_finding(analysis));
   findings.push_back(optimum_finding(analysis));
+  std::ranges::move(tuning_findings(analysis.tuning), std::back_inserter(findings));
+  if (analysis.sharing) {
+    std::ranges::move(sharing_findings(*analysis.sharing, workload.objects),
+                      std::back_inserter(findings));
+  }
   return findings;
 }
 

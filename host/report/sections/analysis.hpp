@@ -6,7 +6,7 @@
 // The parts of the page that `analyze` writes.
 namespace cachescope::report {
 
-/// The conclusions about size and policy, for the page and the terminal alike.
+/// All conclusions, for the page and the terminal alike.
 Findings analysis_findings(const Analysis& analysis, const Workload& workload);
 
 Section advice_section(const Analysis& analysis, const Findings& findings);
