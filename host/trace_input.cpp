@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "traces/formats/format.hpp"
+#include "traces/generators/built_in.hpp"
+
 namespace cachescope {
 namespace {
 
@@ -40,9 +43,16 @@ void TraceInput::declare_reading(OptionList& options) {
               });
   options.text("--log-format", "STRING", "The log_format of an nginx access log",
                load_.format.log_format);
-  options.choice<std::int64_t>(
-      "--time-unit", "The unit of times that are plain numbers. Default: told by their size",
-      {{"s", 1'000'000'000}, {"ms", 1'000'000}, {"us", 1000}, {"ns", 1}}, load_.format.time_unit);
+  options.text("--encoding", "NAME",
+               "The text's encoding, such as GBK or CP1251. Default: UTF-8 or UTF-16",
+               load_.format.encoding);
+  options.choice<TimeUnit>("--time-unit",
+                           "The unit of times that are plain numbers. Default: told by their size",
+                           {{"s", TimeUnit::seconds},
+                            {"ms", TimeUnit::milliseconds},
+                            {"us", TimeUnit::microseconds},
+                            {"ns", TimeUnit::nanoseconds}},
+                           load_.format.time_unit);
   options.add(
       "--block-size", "SIZE", "Cut the requests of a block trace into pages of this size",
       [this](std::string_view value) { load_.format.block_size = positive(parse_bytes(value)); });
@@ -84,6 +94,7 @@ void TraceInput::declare_rules(OptionList& options, bool takes_ttl_list) {
 Trace TraceInput::load_trace(const Execution& execution, Times times) const {
   LoadOptions options = load_;
   options.build.keep_times = times == Times::keep || !ttls_.empty() || rules_.warmup.duration > 0;
+  if (paths_.empty()) return built_in_trace(options.limit, options.build, execution);
   return cachescope::load_trace(paths_, options, execution);
 }
 

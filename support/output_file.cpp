@@ -82,7 +82,7 @@ void OutputFile::discard_all() noexcept {
 }
 
 void OutputFile::fail() const {
-  throw Error(fmt::format("{}: cannot write: {}", path_, std::strerror(errno)));
+  throw WriteError(fmt::format("{}: cannot write: {}", path_, std::strerror(errno)));
 }
 
 void OutputFile::forget_temporary() {

@@ -4,7 +4,15 @@
 #include <string>
 #include <string_view>
 
+#include "support/error.hpp"
+
 namespace cachescope {
+
+/// A failure of the output, which the input being read meanwhile is not to blame for.
+class WriteError : public Error {
+ public:
+  using Error::Error;
+};
 
 /// A file that appears whole or not at all: it gets its name at `commit`. The path `-` is standard
 /// output, and a pipe or a device is written directly. Failures throw an Error that names the path.

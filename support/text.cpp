@@ -10,21 +10,33 @@
 namespace cachescope {
 namespace {
 
-/// The length of the printable UTF-8 character that starts `text`, or 0.
-std::size_t printable_length(std::string_view text) {
+struct Character {
+  char32_t code = 0;
+  /// 0 where the bytes are not UTF-8.
+  std::size_t length = 0;
+};
+
+Character first_character(std::string_view text) {
   const auto lead = static_cast<std::uint8_t>(text[0]);
-  if (lead < 0x80) return lead >= 0x20 && lead != 0x7f ? 1 : 0;
+  if (lead < 0x80) return {lead, 1};
   const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return 0;
+  if (length < 2 || length > 4 || length > text.size()) return {};
   char32_t code = lead & (0x7fU >> length);
   for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xc0) != 0x80) return 0;
+    if ((next & 0xc0) != 0x80) return {};
     code = code << 6 | (next & 0x3f);
   }
-  constexpr std::array<char32_t, 5> lowest = {0, 0, 0xa0, 0x800, 0x10000};
+  constexpr std::array<char32_t, 5> lowest = {0, 0, 0x80, 0x800, 0x10000};
   const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+  return {code, code < lowest[length] || code > 0x10ffff || surrogate ? 0 : length};
+}
+
+/// The length of the printable UTF-8 character that starts `text`, or 0.
+std::size_t printable_length(std::string_view text) {
+  const auto [code, length] = first_character(text);
+  const bool is_control = code < 0x20 || (code >= 0x7f && code < 0xa0);
   const bool reorders = (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
-  return code < lowest[length] || code > 0x10ffff || surrogate || reorders ? 0 : length;
+  return is_control || reorders ? 0 : length;
 }
 
 /// Insertions, deletions, substitutions and swaps of neighbours.
@@ -81,6 +93,8 @@ std::string join(std::span<const std::string_view> parts, std::string_view separ
   }
   return joined;
 }
+
+std::size_t utf8_length(std::string_view text) { return first_character(text).length; }
 
 std::string printable(std::string_view text) {
   std::string safe;

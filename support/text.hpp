@@ -13,6 +13,9 @@ std::string lower_case(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(std::span<const std::string_view> parts, std::string_view separator = ", ");
 
+/// The length of the character that starts some text; 0 if it is not valid UTF-8.
+std::size_t utf8_length(std::string_view text);
+
 /// Text that is safe on a terminal and is valid UTF-8: control characters, direction overrides and
 /// stray bytes become \xHH.
 std::string printable(std::string_view text);

@@ -1,3 +1,3 @@
 cachescope_library(traces PUBLIC cachescope::support
-                   PRIVATE cachescope::simd TBB::tbb PkgConfig::compression BZip2::BZip2
-                           PkgConfig::xxhash)
+                   PRIVATE cachescope::simd  PkgConfig::compression BZip2::BZip2
+                           PkgConfig::xxhash simdjson::simdjson)

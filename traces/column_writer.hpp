@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -72,25 +73,31 @@ class SparseColumnWriter {
  public:
   explicit SparseColumnWriter(const Execution& execution) : writer_(execution) {}
 
-  void append(std::span<const T> values) {
-    bool has_value = writer_.size() > 0;
+  /// `values` is `count` long, or empty for as many zeros.
+  void append(std::span<const T> values, std::size_t count) {
+    bool has_value = false;
+    for (const T value : values) has_value |= value != T{};
     if (!has_value) {
-      for (const T value : values) has_value |= value != T{};
-    }
-    if (!has_value) {
-      zeros_ += values.size();
+      zeros_ += count;
       return;
     }
+    write_zeros();
+    writer_.append(values);
+  }
+  Column<T> finish() {
+    if (writer_.size() > 0) write_zeros();
+    return writer_.finish();
+  }
+
+ private:
+  void write_zeros() {
     while (zeros_ > 0) {
       const std::size_t count = std::min<std::uint64_t>(zeros_, 1 << 16);
       for (T& value : writer_.extend(count)) value = T{};
       zeros_ -= count;
     }
-    writer_.append(values);
   }
-  Column<T> finish() { return writer_.finish(); }
 
- private:
   ColumnWriter<T> writer_;
   std::uint64_t zeros_ = 0;  // not yet written
 };

@@ -2,13 +2,14 @@
 
 #include <xxhash.h>
 
-#include "traces/text/digits.hpp"
-
 namespace cachescope {
 
 Label label_of(std::string_view text) {
-  const bool has_leading_zero = text.size() > 1 && text.front() == '0';
-  if (std::uint64_t number = 0; !has_leading_zero && read_digits(text, number)) return {number};
+  std::uint64_t number = 0;
+  return spells_number(text, number) ? Label{number} : hash_text(text);
+}
+
+Label hash_text(std::string_view text) {
   const XXH128_hash_t hash = XXH3_128bits(text.data(), text.size());
   return {hash.low64, static_cast<std::uint32_t>(hash.high64) | Label::text_bit};
 }

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "support/random.hpp"
+#include "traces/text/digits.hpp"
 #include "traces/trace.hpp"
 
 namespace cachescope {
@@ -24,6 +25,11 @@ struct Label {
   bool is_number() const { return check == 0; }
 };
 
+inline bool spells_number(std::string_view text, std::uint64_t& number) {
+  return read_digits(text, number) && (text.front() != '0' || text.size() == 1);
+}
+/// The label of text that does not spell a number.
+Label hash_text(std::string_view text);
 Label label_of(std::string_view text);
 
 /// What a tenant adds to its keys before they are mixed into `Objects::hash`.

@@ -3,78 +3,141 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <vector>
 
 #include "support/pipeline.hpp"
-#include "traces/io/decompress.hpp"
+#include "traces/formats/detection.hpp"
 #include "traces/merge.hpp"
+#include "traces/native/native.hpp"
+#include "traces/replay.hpp"
+#include "traces/trace_builder.hpp"
 
 namespace cachescope {
 namespace {
 
-struct FileSource final : ByteSource {
-  explicit FileSource(const std::string& path) : file(File::open(path)) {}
-  std::size_t read(std::span<char> into) override { return file.read(into); }
-  File file;
+/// Passes records on until `LoadOptions::limit` is reached.
+class Limiter final : public RecordSink {
+ public:
+  Limiter(RecordSink& sink, Position limit) : sink_(sink), left_(limit) {}
+
+  void add(const RecordBatch& batch) override {
+    const auto operations = batch.operations();
+    std::size_t count = operations.empty() ? std::min<Position>(left_, batch.count()) : 0;
+    left_ -= count;
+    for (; count < operations.size() && left_ > 0; ++count) {
+      left_ -= operations[count] != Operation::erase ? 1 : 0;
+    }
+    records_ += count;
+    if (count == batch.count()) {
+      sink_.add(batch);
+      return;
+    }
+    RecordBatch start = batch;
+    start.truncate(count);
+    sink_.add(start);
+  }
+  bool is_full() const override { return left_ == 0; }
+  Position records() const { return records_; }
+
+ private:
+  RecordSink& sink_;
+  Position left_;
+  Position records_ = 0;
 };
 
-const Format& detect(const Sample& sample) {
-  const bool is_binary = sample.bytes.find('\0') != std::string_view::npos;
-  for (const Format& format : all_formats()) {
-    if (is_binary != (format.kind == Format::Kind::binary)) continue;
-    if (format.recognise(sample) == Match::certain) return format;
+Trace map_native(Input& input, SizeRule rule, const Execution& execution) {
+  Trace trace = read_native(input.contents(execution));
+  if (rule != SizeRule::first && rule != trace.size_rule && trace.size_changes > 0) {
+    throw Error("it holds one size per object; give --size-changes when converting");
   }
-  throw Error("cannot tell the format; give --format");
+  return trace;
 }
 
-struct Piece {
-  std::string bytes;
-  Cursor cursor;
-  RecordBatch batch;
+void parse(Input& input, const Parser& parser, bool skip_bad, Limiter& sink,
+           const Execution& execution) {
+  std::vector<RecordBatch> batches(pipeline_slots(), RecordBatch(parser.fields));
+  const auto deliver = [&](std::size_t slot) {
+    sink.add(batches[slot]);
+    batches[slot].reset(parser.fields);
+    return !sink.is_full();
+  };
+  const Position before = sink.records();
+  read_pieces(
+      input, parser.framing, skip_bad,
+      {[&](std::size_t slot, Cursor& cursor) { parser.parse(cursor, batches[slot]); }, deliver},
+      execution);
+  const Position records = sink.records() - before;
+  if (records < parser.stated_records && !sink.is_full() && !skip_bad) {
+    throw Error(fmt::format("it is cut short: {} of its {} records are there", records,
+                            parser.stated_records));
+  }
+}
+
+/// Reads one input after another into a sink.
+class Reader {
+ public:
+  /// With `may_map`, a native input is kept as it is in place of going to the sink.
+  Reader(const LoadOptions& options, RecordSink& sink, bool may_map, const Execution& execution)
+      : options_(options), sink_(sink, options.limit), may_map_(may_map), execution_(execution) {}
+
+  void read(Input& input) {
+    const Reading reading = choose_reading(input, options_.format);
+    format = format.empty() || format == reading.format->name ? reading.format->name : "mixed";
+    const Position before = sink_.records();
+    if (reading.parser) {
+      parse_naming_format(input, reading);
+    } else if (Trace trace = map_native(input, options_.build.sizes, execution_);
+               may_map_ && trace.records() <= options_.limit) {
+      mapped = std::move(trace);
+    } else {
+      replay(trace, sink_, execution_);
+    }
+    if (!mapped && sink_.records() == before && !sink_.is_full()) throw Error("it has no requests");
+    // Only now, so that a file that fails gets one line.
+    if (!reading.note.empty()) execution_.progress->note(input.name() + ": " + reading.note);
+  }
+
+  void read(std::span<const std::string> paths) {
+    if (std::ranges::count(paths, "-") > 1)
+      throw UsageError("standard input can be read only once");
+    for (const std::string& path : paths) {
+      naming_input(path, [&] {
+        Input input(path);
+        if (!sink_.is_full()) read(input);
+      });
+    }
+  }
+
+  std::string format;
+  std::optional<Trace> mapped;
+
+ private:
+  void parse_naming_format(Input& input, const Reading& reading) {
+    try {
+      parse(input, *reading.parser, options_.skip_bad, sink_, execution_);
+    } catch (const BadRecord& bad) {
+      throw Error(fmt::format("{} (read as {}{})", bad.what(), reading.format->name,
+                              options_.skip_bad ? "" : "; --skip-bad goes on"));
+    }
+  }
+
+  const LoadOptions& options_;
+  Limiter sink_;
+  bool may_map_;
+  const Execution& execution_;
 };
 
-std::string_view read(const std::string& path, const LoadOptions& options, Position& limit,
-                      RecordSink& sink) {
-  ByteStream stream(std::make_unique<FileSource>(path));
-  if (const auto kind = compression_of(stream); !kind.empty())
-    stream = decompress(std::move(stream), kind);
-  const std::string_view spec = options.format.format;
-  const Sample sample{stream.peek(1 << 16),
-                      spec.substr(std::min(spec.find(':'), spec.size() - 1) + 1), options.format};
-  if (sample.bytes.empty()) throw Error("the file is empty");
-  const Format& format = spec.empty() ? detect(sample) : find_format(spec);
-  const auto parser = format.open(sample);
-  stream.skip(parser->header_bytes);
-  const std::size_t length = parser->record_bytes * RecordBatch::usual_size;
-  run_pipeline<Piece>(
-      [&](Piece& piece) {
-        piece.bytes.resize(length > 0 ? length : 1 << 17);
-        std::string_view bytes(piece.bytes.data(), stream.read(piece.bytes));
-        if (length > 0 && bytes.size() % parser->record_bytes != 0)
-          throw Error("the last record is cut short");
-        if (length == 0 && bytes.size() == piece.bytes.size()) {
-          const std::size_t end = bytes.rfind('\n') + 1;
-          if (end == 0) throw Error("a line is too long");
-          stream.put_back(bytes.substr(end));
-          bytes = bytes.substr(0, end);
-        }
-        piece.cursor = {bytes};
-        return !bytes.empty();
-      },
-      [&](Piece& piece) {
-        piece.batch.reset(parser->fields);
-        parser->parse(piece.cursor, piece.batch);
-      },
-      [&](Piece& piece) {
-        while (true) {
-          piece.batch.truncate(std::min<Position>(limit, piece.batch.count()));
-          limit -= piece.batch.count();
-          sink.add(piece.batch);
-          if (limit == 0 || piece.cursor.rest.empty()) return limit > 0;
-          piece.batch.reset(parser->fields);
-          parser->parse(piece.cursor, piece.batch);
-        }
-      });
-  return format.name;
+template <class Source>
+Trace build(Source& source, bool may_map, const LoadOptions& options, const Execution& execution) {
+  TraceBuilder builder(options.build, execution);
+  Reader reader(options, builder, may_map, execution);
+  reader.read(source);
+  Trace trace = reader.mapped ? *std::move(reader.mapped) : builder.finish(reader.format);
+  // oracle has a field for the time, whether or not the trace had times.
+  const bool has_blank_times = trace.format == "oracle" &&
+                               std::ranges::all_of(trace.time, [](Time time) { return time == 0; });
+  if (has_blank_times || (!options.build.keep_times && trace.ttl.empty())) trace.time = {};
+  return trace;
 }
 
 }  // namespace
@@ -82,17 +145,22 @@ std::string_view read(const std::string& path, const LoadOptions& options, Posit
 Trace load_trace(std::span<const std::string> paths, const LoadOptions& options,
                  const Execution& execution) {
   if (options.tenant_per_file) return load_tenants(paths, options, execution);
-  TraceBuilder builder(options.build, execution);
-  Position limit = options.limit;
-  std::string format;
-  for (const std::string& path : paths) {
-    try {
-      format = read(path, options, limit, builder);
-    } catch (const Error& error) {
-      throw Error(fmt::format("{}: {}", path, error.what()));
-    }
+  return build(paths, paths.size() == 1, options, execution);
+}
+
+Trace load_trace(Input& input, const LoadOptions& options, const Execution& execution) {
+  return naming_input(input.name(), [&] { return build(input, true, options, execution); });
+}
+
+void stream_trace(std::span<const std::string> paths, const LoadOptions& options, RecordSink& sink,
+                  const Execution& execution) {
+  if (!options.tenant_per_file && options.build.sizes == SizeRule::first) {
+    Reader(options, sink, false, execution).read(paths);
+    return;
   }
-  return builder.finish(format);
+  LoadOptions whole = options;
+  whole.build.keep_times = whole.build.keep_details = true;
+  replay(load_trace(paths, whole, execution), sink, execution);
 }
 
 }  // namespace cachescope

@@ -1,32 +1,28 @@
 #pragma once
 
-#include <limits>
 #include <span>
 #include <string>
+#include <string_view>
 
-#include "traces/formats/format.hpp"
-#include "traces/trace_builder.hpp"
+#include "support/execution.hpp"
+#include "traces/load_options.hpp"
 
 namespace cachescope {
 
-struct LoadOptions {
-  static constexpr Position no_limit = std::numeric_limits<Position>::max();
-
-  FormatOptions format;
-  BuildOptions build;
-  /// Stops after this many reads and writes.
-  Position limit = no_limit;
-  /// Leaves out bad records, and notes how many.
-  bool skip_bad = false;
-  /// Each file is a tenant named after it, and the files are merged by time.
-  bool tenant_per_file = false;
-  /// Spreads the tenants' requests evenly instead.
-  bool interleave = false;
-};
+class Input;
+class RecordSink;
 
 /// Reads files, or `-` for standard input, as one trace.
 Trace load_trace(std::span<const std::string> paths, const LoadOptions& options = {},
                  const Execution& execution = {});
+
+/// The same records as a stream, in constant memory unless the files are tenants or sizes need a
+/// rule, which takes the whole trace.
+void stream_trace(std::span<const std::string> paths, const LoadOptions& options, RecordSink& sink,
+                  const Execution& execution = {});
+
+/// Reads one input that is already open.
+Trace load_trace(Input& input, const LoadOptions& options = {}, const Execution& execution = {});
 
 /// A file's name without its folder and its endings: `web` for `logs/web.csv.gz`.
 std::string short_name(std::string_view path);

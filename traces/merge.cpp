@@ -7,7 +7,11 @@
 #include <queue>
 #include <set>
 
+#include "support/error.hpp"
 #include "support/text.hpp"
+#include "traces/column_writer.hpp"
+#include "traces/interner.hpp"
+#include "traces/label.hpp"
 #include "traces/renumbering.hpp"
 
 namespace cachescope {
@@ -144,6 +148,7 @@ Trace merge(const std::vector<Trace>& parts, const Trace& joined, bool by_time,
           .objects = renumbering.apply(joined.objects),
           .keys = renumbering.apply(joined.keys),
           .format = is_one_format ? parts[0].format : "mixed",
+          .size_rule = options.build.sizes,
           .size_changes = joined.size_changes};
 }
 

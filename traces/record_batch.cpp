@@ -13,9 +13,8 @@ void RecordBatch::reset(Fields fields) {
   texts_.clear();
 }
 
-Label RecordBatch::label(std::string_view text) {
-  Label label = label_of(text);
-  if (label.is_number()) return label;
+Label RecordBatch::keep_text(std::string_view text) {
+  Label label = hash_text(text);
   if (texts_.size() + text.size() > INT32_MAX) throw Error("more than 2 GiB of keys in one batch");
   label.text_at = static_cast<std::uint32_t>(texts_.size());
   const auto length = static_cast<std::uint32_t>(text.size());

@@ -46,7 +46,10 @@ class RecordBatch {
   void reset(Fields fields);
 
   /// Keeps the text for as long as the batch keeps its records.
-  Label label(std::string_view text);
+  Label label(std::string_view text) {
+    std::uint64_t number = 0;
+    return spells_number(text, number) ? Label{number} : keep_text(text);
+  }
   /// Empty for a number.
   std::string_view text_of(Label label) const;
   std::string spell(Label label) const;
@@ -78,6 +81,7 @@ class RecordBatch {
   std::span<const T> column(const std::vector<T>& values, bool is_present) const {
     return {values.data(), is_present ? count_ : 0};
   }
+  Label keep_text(std::string_view text);
   void grow();
 
   Fields fields_;
@@ -96,6 +100,8 @@ class RecordSink {
  public:
   virtual ~RecordSink() = default;
   virtual void add(const RecordBatch& batch) = 0;
+  /// Whether it would ignore further records.
+  virtual bool is_full() const { return false; }
 };
 
 }  // namespace cachescope

@@ -9,7 +9,19 @@
 
 namespace cachescope {
 
+/// Bounds what one record may say, so that sums of sizes and differences of times have room.
+inline constexpr std::uint64_t most_object_bytes = std::uint64_t{1} << 48;
+inline constexpr std::uint64_t latest_time = std::uint64_t{1} << 62;
+
 enum class Operation : std::uint8_t { read, write, erase };
+
+/// What to make of a key that comes with several sizes.
+enum class SizeRule {
+  first,
+  max,
+  /// Each size is an object of its own; a record without a size means the latest one.
+  split
+};
 
 /// The keys that are not plain numbers, end to end. Empty where all are, or without `keep_details`.
 struct KeyTexts {
@@ -34,6 +46,7 @@ struct Trace {
   Objects objects;
   KeyTexts keys;
   std::string format;
+  SizeRule size_rule = SizeRule::first;
   /// Records whose size differs from their object's first. Counted only with `keep_details`.
   std::uint64_t size_changes = 0;
 

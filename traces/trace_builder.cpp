@@ -27,15 +27,24 @@ TraceBuilder::TraceBuilder(const BuildOptions& options, const Execution& executi
 void TraceBuilder::add(const RecordBatch& batch) {
   if (batch.count() == 0) return;
   const Fields fields = batch.fields();
+  if (object_.size() == 0) first_fields_ = fields;
+  const auto require_same = [](bool first, bool now, std::string_view what) {
+    if (first == now) return;
+    throw Error(
+        fmt::format("it has {}{}, unlike the file before it; to read both, use --tenant-per-file",
+                    now ? "" : "no ", what));
+  };
+  require_same(first_fields_.size, fields.size, "sizes");
+  require_same(first_fields_.tenant, fields.tenant, "tenants");
   const std::span<ObjectId> ids = object_.extend(batch.count());
   identify(batch);
   if (fields.size && options_.sizes == SizeRule::split) split_by_size(batch, ids);
   object_ids_.intern(hashes_, checks_, ids, fresh_);
   add_objects(batch, ids);
   if (fields.size) update_sizes(batch.sizes(), ids);
-  if (options_.keep_times || fields.ttl) time_.append(batch.times());
-  operation_.append(batch.operations());
-  ttl_.append(batch.ttls());
+  if (options_.keep_times || first_fields_.ttl) time_.append(batch.times());
+  operation_.append(batch.operations(), batch.count());
+  ttl_.append(batch.ttls(), batch.count());
 }
 
 void TraceBuilder::intern_tenants(const RecordBatch& batch) {
@@ -143,14 +152,16 @@ Trace TraceBuilder::finish(std::string format) {
   const std::size_t count = object_ids_.count();
   object_ids_ = {};
   if (unsized_ == count) size_ = {};
+  const bool has_all_times = time_.size() == object_.size();
   return {.object = object_.finish(),
-          .time = time_.finish(),
+          .time = has_all_times ? time_.finish() : Column<Time>{},
           .operation = operation_.finish(),
           .ttl = ttl_.finish(),
           .objects = {hash_.finish(count), size_.finish(count), tenant_.finish(count),
                       std::move(tenant_names_)},
           .keys = {key_end_.finish(count), key_bytes_.finish()},
           .format = std::move(format),
+          .size_rule = options_.sizes,
           .size_changes = options_.keep_details ? size_changes_ : 0};
 }
 

@@ -7,25 +7,10 @@
 #include "support/execution.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/interner.hpp"
+#include "traces/load_options.hpp"
 #include "traces/record_batch.hpp"
 
 namespace cachescope {
-
-/// What to make of a key that comes with several sizes.
-enum class SizeRule {
-  first,
-  max,
-  /// Each size is an object of its own; a record without a size means the latest one.
-  split
-};
-
-struct BuildOptions {
-  SizeRule sizes = SizeRule::first;
-  /// Times are also kept wherever the source has TTLs.
-  bool keep_times = true;
-  /// Keeps the text of keys and counts size changes, which only describing or writing a trace need.
-  bool keep_details = false;
-};
 
 /// Turns records into a `Trace`. Objects and tenants are numbered in order of first appearance.
 class TraceBuilder final : public RecordSink {
@@ -34,7 +19,7 @@ class TraceBuilder final : public RecordSink {
 
   explicit TraceBuilder(const BuildOptions& options = {}, const Execution& execution = {});
 
-  /// All batches must have the same fields.
+  /// Batches must agree on having sizes and tenants. Times are kept only if all have them.
   void add(const RecordBatch& batch) override;
   Trace finish(std::string format);
 
@@ -62,6 +47,7 @@ class TraceBuilder final : public RecordSink {
   void update_sizes(std::span<const std::uint64_t> sizes, std::span<const ObjectId> ids);
 
   BuildOptions options_;
+  Fields first_fields_;
   Interner object_ids_;
   Interner tenant_ids_;
 

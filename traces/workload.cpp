@@ -107,7 +107,7 @@ void settle(const Trace& trace, const AccessRules& rules, bool drops_records,
       object_writer.extend(1)[0] = renumbering(trace.object[at]);
       if (!workload.time.empty()) time_writer.extend(1)[0] = now;
     }
-    flag_writer.append(flags);
+    flag_writer.append(flags, flags.size());
     execution.progress->advance(end - first);
   }
   workload.flags = flag_writer.finish();

@@ -16,7 +16,10 @@
   COMMAND(policies)                  \
   /* Deployments */                  \
   /* Traces */                       \
+  COMMAND(info)                      \
+  COMMAND(convert)                   \
   COMMAND(generate)                  \
+  COMMAND(formats)                   \
   /* End */
 
 namespace cachescope {

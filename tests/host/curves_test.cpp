@@ -104,7 +104,7 @@ TEST(RealCurves, BackEndsPrintTheSameCsvAtAnyBlockSize) {
                  {folder + "1326.sample.csv", folder + "3300.sample.csv", "--tenant-per-file",
                   "--limit", "20000", "--csv", "--backend", backend, "--memory", memory});
     const Transcript transcript = run(words);
-    EXPECT_EQ(transcript.err, "");
+    EXPECT_EQ(transcript.status, 0) << transcript.err;
     return transcript.out;
   };
   for (const std::vector<std::string>& question :

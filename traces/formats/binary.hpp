@@ -24,7 +24,7 @@ std::unique_ptr<Parser> binary_parser(Fields fields, std::size_t record_bytes, D
     explicit BinaryParser(Decode decoder) : decode_record(std::move(decoder)) {}
 
     void parse(Cursor& cursor, RecordBatch& batch) const override {
-      const std::size_t stride = record_bytes;
+      const std::size_t stride = framing.record_bytes;
       const char* next = cursor.rest.data();
       const char* const end = next + cursor.rest.size();
       try {
@@ -43,7 +43,7 @@ std::unique_ptr<Parser> binary_parser(Fields fields, std::size_t record_bytes, D
   };
   auto parser = std::make_unique<BinaryParser>(std::move(decode));
   parser->fields = fields;
-  parser->record_bytes = record_bytes;
+  parser->framing.record_bytes = record_bytes;
   return parser;
 }
 

@@ -3,39 +3,17 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "support/error.hpp"
+#include "traces/io/pieces.hpp"
 #include "traces/record_batch.hpp"
+#include "traces/text/times.hpp"
 
 namespace cachescope {
-
-/// Thrown by a parser with the cause alone; the reader adds the file and the place.
-class BadRecord : public Error {
- public:
-  using Error::Error;
-};
-
-/// What the user said about how to read.
-struct FormatOptions {
-  /// A format's name, with its columns after a colon where it takes them. Empty to detect it.
-  std::string format;
-  /// An nginx `log_format` string.
-  std::string log_format;
-  /// Cuts the requests of a block trace into pages of this many bytes; 0 leaves them whole.
-  std::uint64_t block_size = 0;
-  /// Nanoseconds per unit of the times that are plain numbers; 0 to tell by their size.
-  std::int64_t time_unit = 0;
-};
-
-/// What is left of a piece of input that holds whole records.
-struct Cursor {
-  std::string_view rest;
-  /// Lines that `rest` has moved past.
-  std::uint64_t lines = 0;
-};
 
 /// Decodes one input. Many threads call it at once, each on a piece of its own.
 class Parser {
@@ -49,18 +27,23 @@ class Parser {
   virtual void parse(Cursor& cursor, RecordBatch& batch) const = 0;
 
   Fields fields;
-  /// 0 for lines of text.
-  std::size_t record_bytes = 0;
-  /// What comes before the first record.
-  std::size_t header_bytes = 0;
-  /// The `--format` that reads the input this way, where that is more than the format's name.
+  Framing framing;
+  /// Where a header says how many there are.
+  std::uint64_t stated_records = 0;
+  /// The options that read the input this way, where that takes more than the format's name.
   std::string spec;
+  /// What was assumed, such as the unit of times. The user is told.
+  std::vector<std::string> assumptions;
 };
+
+struct TableSample;
 
 /// The start of an input, after decompression.
 struct Sample {
   /// Whole lines of UTF-8, where the input is text.
   std::string_view bytes;
+  /// The text as a table; empty for a binary input.
+  const TableSample& table;
   /// What follows the colon in `--format`.
   std::string_view arguments;
   const FormatOptions& options;
@@ -74,14 +57,20 @@ struct Format {
   std::string_view name;
   std::string_view description;
   Kind kind = Kind::text;
-  /// Blank-separated parts of a file's name that customarily mean this format.
+  /// Blank-separated endings of a file's name that customarily mean this format.
   std::string_view customary_names;
   bool checked_on_real_file = false;
+  /// Whether `--block-size` applies.
+  bool has_blocks = false;
+  /// Whether columns may follow the name, after a colon.
+  bool takes_columns = false;
   Match (*recognise)(const Sample&) = nullptr;
-  /// Throws an Error where the sample cannot be of this format.
+  /// Throws an Error where the sample cannot be of this format. Null for the native format, which
+  /// is mapped and not parsed.
   std::unique_ptr<Parser> (*open)(const Sample&) = nullptr;
 };
 
+/// In the order of detection: the first that is certain is taken.
 std::span<const Format> all_formats();
 /// By the part of `spec` before any colon. Throws a UsageError that lists the names.
 const Format& find_format(std::string_view spec);

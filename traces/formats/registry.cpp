@@ -5,16 +5,34 @@
 
 // One line per format: NAME_format() is defined in this folder.
 #define CACHESCOPE_FORMATS(FORMAT) \
-  FORMAT(csv)                      \
-  FORMAT(keys)                     \
-  FORMAT(oracle)                   \
+  FORMAT(native)                   \
+  FORMAT(lcs)                      \
   FORMAT(vscsi)                    \
+  FORMAT(oracle)                   \
   FORMAT(u32be)                    \
   FORMAT(u32le)                    \
   FORMAT(u64be)                    \
   FORMAT(u64le)                    \
+  FORMAT(qwen)                     \
+  FORMAT(mooncake)                 \
+  FORMAT(jsonl)                    \
+  FORMAT(redis)                    \
+  FORMAT(nginx)                    \
+  FORMAT(apache)                   \
+  FORMAT(meta_kv)                  \
+  FORMAT(meta_cdn)                 \
+  FORMAT(meta_storage)             \
+  FORMAT(wikimedia)                \
+  FORMAT(msr)                      \
+  FORMAT(twitter)                  \
+  FORMAT(ibm)                      \
+  FORMAT(alibaba)                  \
+  FORMAT(spc)                      \
+  FORMAT(tencent)                  \
   FORMAT(arc)                      \
-  FORMAT(webcachesim)
+  FORMAT(webcachesim)              \
+  FORMAT(keys)                     \
+  FORMAT(csv)
 
 namespace cachescope {
 
@@ -31,8 +49,10 @@ const Format& find_format(std::string_view spec) {
   const std::string name = lower_case(spec.substr(0, spec.find(':')));
   std::vector<std::string_view> names;
   for (const Format& format : all_formats()) {
-    if (format.name == name) return format;
     names.push_back(format.name);
+    if (format.name != name) continue;
+    if (name.size() == spec.size() || format.takes_columns) return format;
+    throw UsageError("the format " + name + " takes no columns; csv and jsonl do");
   }
   throw UsageError(unknown_name("format", name, names));
 }

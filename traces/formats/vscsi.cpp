@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "traces/formats/binary.hpp"
+#include "traces/formats/expansion.hpp"
 
 namespace cachescope {
 namespace {
@@ -44,17 +45,20 @@ Match recognise(const Sample& sample) {
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const Layout layout = fits(version_2, sample.bytes, 2) ? version_2 : version_1;
+  const BlockCutter blocks(sample.options);
   return binary_parser(
       {.time = true, .size = true, .operation = true}, layout.bytes,
-      [layout](const char* record, RecordBatch& batch) {
+      [layout, blocks](const char* record, RecordBatch& batch) {
         if (record[layout.version_at] != layout.version) {
           throw BadRecord(fmt::format("not a vscsi record of version {}", layout.version));
         }
         const auto command = load<std::uint16_t>(record + layout.command_at);
-        batch.add({.key = {load<std::uint64_t>(record + block_at)},
-                   .time = load<Time>(record + time_at),
-                   .size = load<std::uint32_t>(record + layout.length_at),
-                   .operation = is_write(command) ? Operation::write : Operation::read});
+        const auto time = load<std::uint64_t>(record + time_at);
+        if (time >= latest_time) throw BadRecord("the time is out of range");
+        blocks.add({.time = static_cast<Time>(time),
+                    .size = load<std::uint32_t>(record + layout.length_at),
+                    .operation = is_write(command) ? Operation::write : Operation::read},
+                   load<std::uint64_t>(record + block_at), sector_bytes, batch);
       });
 }
 
@@ -66,6 +70,7 @@ Format vscsi_format() {
           .kind = Format::Kind::binary,
           .customary_names = "vscsi vscsitrace",
           .checked_on_real_file = true,
+          .has_blocks = true,
           .recognise = recognise,
           .open = open};
 }

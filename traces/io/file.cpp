@@ -10,7 +10,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "support/error.hpp"
+#include "support/output_file.hpp"
 
 namespace cachescope {
 namespace {
@@ -27,8 +27,9 @@ std::string temporary_directory() {
 
 [[noreturn]] void fail_temporary() {
   const char* cause = std::strerror(errno);
-  throw Error(fmt::format("cannot write a temporary file in {}: {}; set TMPDIR to another folder",
-                          temporary_directory(), cause));
+  throw WriteError(
+      fmt::format("cannot write a temporary file in {}: {}; set TMPDIR to another folder",
+                  temporary_directory(), cause));
 }
 
 }  // namespace

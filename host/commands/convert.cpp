@@ -1,0 +1,39 @@
+#include "host/command.hpp"
+#include "host/trace_input.hpp"
+#include "host/trace_output.hpp"
+
+namespace cachescope {
+namespace {
+
+class Convert final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    input_.declare(options, {.access_rules = false});
+    input_.keep_details();
+    output_.declare(options);
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    const Execution& execution = invocation.execution;
+    output_.write({.stream =
+                       [&](RecordSink& sink) {
+                         stream_trace(input_.paths(), input_.load_options(), sink, execution);
+                       },
+                   .build = [&] { return input_.load_trace(execution, TraceInput::Times::keep); }},
+                  execution);
+    return {};
+  }
+
+ private:
+  TraceInput input_;
+  TraceOutput output_;
+};
+
+}  // namespace
+
+CommandInfo convert_command() {
+  return {"convert", "Write a trace in the native format, which loads fastest, or in another",
+          "cachescope convert access.log.gz -o access.cst", make_command<Convert>};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,37 @@
+#include "traces/formats/expansion.hpp"
+#include "traces/formats/text.hpp"
+
+// Device, R or W, offset, length and microseconds.
+namespace cachescope {
+namespace {
+
+Match recognise(const Sample& sample) {
+  if (match_shape(sample.table, "nonnn") == Match::no) return Match::no;
+  const bool has_microseconds = time_unit_by_size(sample.table.first(4)) == TimeUnit::microseconds;
+  return has_microseconds ? Match::certain : Match::plausible;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const BlockCutter blocks(sample.options);
+  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
+                      [blocks](const Row& row, RecordBatch& batch) {
+                        row.expect(5, 5);
+                        blocks.add({.tenant = read_tenant(row[0], batch),
+                                    .time = read_time(row[4], TimeUnit::microseconds),
+                                    .size = read_size(row[3]),
+                                    .operation = read_operation(row[1])},
+                                   read_amount(row[2], "offset"), 1, batch);
+                      });
+}
+
+}  // namespace
+
+Format alibaba_format() {
+  return {.name = "alibaba",
+          .description = "Alibaba's block traces; the device is the tenant",
+          .has_blocks = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "traces/formats/format.hpp"
+
+// One line that stands for many records.
+namespace cachescope {
+
+inline constexpr std::uint64_t sector_bytes = 512;
+
+/// Throws BadRecord for more than `most_per_line`, before they fill the memory.
+void check_expansion(std::uint64_t count);
+inline constexpr std::uint64_t most_per_line = std::uint64_t{1} << 22;
+
+/// Throws BadRecord for a count of 0.
+void add_repeated(const Record& record, std::uint64_t count, RecordBatch& batch);
+
+/// Adds a block request whole, or with `--block-size` one record for each page that it touches.
+class BlockCutter {
+ public:
+  explicit BlockCutter(const FormatOptions& options) : block_size_(options.block_size) {}
+
+  bool cuts() const { return block_size_ > 0; }
+
+  /// The request starts `address` × `unit` bytes into its volume, and whole it has the key
+  /// `address`.
+  void add(Record record, std::uint64_t address, std::uint64_t unit, RecordBatch& batch) const {
+    if (cuts()) {
+      add_pages(record, {}, address, unit, batch);
+      return;
+    }
+    record.key = {address};
+    batch.add(record);
+  }
+
+  /// Needs `cuts`. The pages belong to `object`, or to the volume where that is empty.
+  void add_pages(Record record, std::string_view object, std::uint64_t address, std::uint64_t unit,
+                 RecordBatch& batch, std::uint64_t repeats = 1) const;
+
+ private:
+  std::uint64_t block_size_;
+};
+
+/// The label of two fields that are a key, or a tenant, only together.
+Label joined_label(std::string_view first, char mark, std::string_view second, RecordBatch& batch);
+
+}  // namespace cachescope

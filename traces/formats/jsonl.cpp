@@ -1,0 +1,104 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+#include "traces/formats/layout.hpp"
+#include "traces/text/json_line.hpp"
+
+namespace cachescope {
+namespace {
+
+/// The first objects as a table, with a column for every field that any of them has.
+TableSample tabulate(std::string_view text) {
+  TableSample table;
+  JsonLine json;
+  for (const std::string_view line : sample_lines(text)) {
+    try {
+      const auto values = json.parse(line);
+      Cells& row = table.rows.emplace_back();
+      for (const JsonValue& value : values) {
+        const auto column = static_cast<std::size_t>(std::ranges::find(table.header, value.name) -
+                                                     table.header.begin());
+        if (column == Row::most_fields) continue;
+        if (column == table.header.size()) table.header.emplace_back(value.name);
+        row.resize(table.header.size());
+        row[column] = value.text;
+      }
+    } catch (const BadRecord&) {
+      continue;  // reading will come to this line and report it
+    }
+  }
+  table.columns = table.header.size();
+  return table;
+}
+
+std::string spec_of(const TableSample& table, const std::vector<Role>& roles) {
+  std::string spec;
+  for (std::size_t column = 0; column < roles.size(); ++column) {
+    if (roles[column] == Role::skip) continue;
+    spec += fmt::format("{}{}={}", spec.empty() ? "jsonl:" : "+", name_of(roles[column]),
+                        table.header[column]);
+  }
+  return spec;
+}
+
+/// From `key=url+size=bytes`.
+std::vector<Role> roles_by_arguments(std::string_view arguments, const TableSample& table) {
+  std::vector<Role> roles(table.columns, Role::skip);
+  for (const std::string_view pair : split(arguments, '+')) {
+    const std::string_view name = pair.substr(pair.find('=') + 1);
+    const auto found = std::ranges::find(table.header, name);
+    if (found == table.header.end()) {
+      throw Error(unknown_name(
+          "field", name, std::vector<std::string_view>(table.header.begin(), table.header.end())));
+    }
+    roles[static_cast<std::size_t>(found - table.header.begin())] =
+        parse_role(pair.substr(0, pair.find('=')));
+  }
+  return roles;
+}
+
+struct JsonRow {
+  std::span<const JsonValue> values;
+  const Cells& names;
+
+  std::string_view operator[](std::size_t column) const { return json_text(values, names[column]); }
+};
+
+Match recognise(const Sample& sample) {
+  const auto lines = sample_lines(sample.bytes, 1);
+  const bool has_object =
+      !lines.empty() && lines[0].starts_with('{') && lines[0].find("\":") != std::string_view::npos;
+  return has_object ? Match::certain : Match::no;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const TableSample table = tabulate(sample.bytes);
+  if (table.columns == 0) throw Error("its first lines are not one JSON object each");
+  const std::vector<Role> roles = sample.arguments.empty()
+                                      ? roles_by_header(table, spec_of)
+                                      : roles_by_arguments(sample.arguments, table);
+  const Layout layout(roles, table, sample.options);
+  auto parser = line_parser<JsonLine>(
+      layout.fields(),
+      [layout, names = table.header](std::string_view line, JsonLine& json, RecordBatch& batch) {
+        layout.add(JsonRow{json.parse(line), names}, batch);
+        return true;
+      });
+  parser->spec = spec_of(table, roles);
+  return layout.times().disclose(std::move(parser));
+}
+
+}  // namespace
+
+Format jsonl_format() {
+  return {.name = "jsonl",
+          .description = "JSON Lines, by its fields' names or as jsonl:key=url+size=bytes",
+          .has_blocks = true,
+          .takes_columns = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,119 @@
+#include "traces/formats/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace cachescope {
+namespace {
+
+std::string_view name_at(const TableSample& table, std::size_t column) {
+  return column < table.header.size() ? std::string_view(table.header[column]) : std::string_view{};
+}
+
+/// A doubtful name, such as `type`, counts only if its values suit the role.
+bool suits(Role role, const TableSample& table, std::size_t column) {
+  return table.mostly(column, [role](std::string_view cell) {
+    if (role == Role::time) return try_time(cell, TimeUnit::nanoseconds).has_value();
+    if (role == Role::size) return try_amount(cell).has_value();
+    return role != Role::op || try_operation(cell).has_value();
+  });
+}
+
+/// The columns with the best claim to a role.
+std::vector<std::size_t> claimants(Role role, const TableSample& table, int most_doubt) {
+  std::vector<std::size_t> columns;
+  for (int doubt = 0; doubt <= most_doubt && columns.empty(); ++doubt) {
+    for (std::size_t column = 0; column < table.columns; ++column) {
+      const NameMeaning meaning = role_of_name(table.header[column]);
+      const bool is_empty =
+          table.mostly(column, [](std::string_view cell) { return cell.empty(); });
+      if (meaning.role != role || meaning.doubt != doubt) continue;
+      if (doubt < 2 || (!is_empty && suits(role, table, column))) columns.push_back(column);
+    }
+  }
+  return columns;
+}
+
+bool has_key(const std::vector<Role>& roles) {
+  return std::ranges::any_of(roles, [](Role role) {
+    return role == Role::key || role == Role::offset || role == Role::sector;
+  });
+}
+
+}  // namespace
+
+std::vector<Role> roles_by_header(const TableSample& table, SpecOf spec_of) {
+  std::vector<Role> roles(table.columns, Role::skip);
+  std::vector<std::size_t> rivals;
+  // The key comes last, since an address makes a better one than a column called `id`.
+  for (std::size_t index = role_count; index-- > 0;) {
+    const auto role = static_cast<Role>(index);
+    const auto columns = claimants(role, table, role == Role::key && has_key(roles) ? 1 : 2);
+    if (!columns.empty()) roles[columns.front()] = role;
+    // Two times are two spellings of one.
+    if (columns.size() > 1 && role != Role::time) rivals = columns;
+  }
+  if (!has_key(roles)) {
+    const auto unused = std::ranges::find(roles, Role::skip);
+    const std::vector<std::string_view> names(table.header.begin(), table.header.end());
+    if (unused == roles.end()) throw Error("there is no key among " + excerpt(join(names)));
+    *unused = Role::key;
+    throw Error(fmt::format("there is no key among {}; name it, as in --format {}",
+                            excerpt(join(names)), spec_of(table, roles)));
+  }
+  if (rivals.empty()) return roles;
+  const Role role = std::exchange(roles[rivals.front()], Role::skip);
+  std::string message = fmt::format("several columns could be the {}; choose one:", name_of(role));
+  for (const std::size_t column : rivals) {
+    roles[column] = role;
+    message += fmt::format("\n  --format {}  for {}", spec_of(table, roles),
+                           excerpt(table.header[column]));
+    roles[column] = Role::skip;
+  }
+  throw Error(message);
+}
+
+Layout::Places Layout::places_of(const std::vector<Role>& roles) {
+  if (!has_key(roles))
+    throw UsageError("--format needs a key among its columns, as in csv:time+key+size");
+  Places places;
+  places.fill(absent);
+  for (std::size_t column = 0; column < roles.size(); ++column) {
+    if (roles[column] == Role::skip) continue;
+    if (std::exchange(places[static_cast<std::size_t>(roles[column])], column) != absent) {
+      throw UsageError(fmt::format("--format has the column {} twice", name_of(roles[column])));
+    }
+  }
+  return places;
+}
+
+Layout::Layout(const std::vector<Role>& roles, const TableSample& table,
+               const FormatOptions& options)
+    : places_(places_of(roles)),
+      times_(options, name_at(table, place(Role::time)), table.first(place(Role::time))),
+      blocks_(options),
+      has_decimal_comma_(table.dialect.has_decimal_comma()) {
+  if (has(Role::offset)) address_ = Role::offset;
+  if (has(Role::sector)) address_ = Role::sector;
+  const Role named = role_of_name(name_at(table, place(address_))).role;
+  if (address_ == Role::sector || (address_ == Role::key && named == Role::sector))
+    address_unit_ = sector_bytes;
+  if (blocks_.cuts() && !has(Role::size)) throw UsageError("--block-size needs a size column");
+}
+
+std::unique_ptr<Parser> Layout::parser(const TableSample& table, std::size_t columns) const {
+  return times_.disclose(
+      table_parser(table, fields(), [layout = *this, columns](const Row& row, RecordBatch& batch) {
+        row.expect(columns, columns);
+        layout.add(row, batch);
+      }));
+}
+
+Fields Layout::fields() const {
+  return {has(Role::time), has(Role::tenant), has(Role::size), has(Role::op), has(Role::ttl)};
+}
+
+}  // namespace cachescope

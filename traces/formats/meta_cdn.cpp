@@ -1,0 +1,39 @@
+#include "traces/formats/text.hpp"
+
+namespace cachescope {
+namespace {
+
+Match recognise(const Sample& sample) {
+  return match_header(sample.table, "timestamp cacheKey OpType objectSize TTL");
+}
+
+/// A request for a range counts as one for its whole object.
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const TableSample& table = sample.table;
+  const std::size_t time = table.require("timestamp");
+  const std::size_t key = table.require("cacheKey");
+  const std::size_t size = table.require("objectSize");
+  const std::size_t ttl = table.require("TTL");
+  const std::size_t columns = table.columns;
+  const TimeColumn times(sample.options, {}, table.first(time));
+  return times.disclose(table_parser(
+      table, {.time = true, .size = true, .ttl = true}, [=](const Row& row, RecordBatch& batch) {
+        row.expect(columns, columns);
+        batch.add({.key = read_key(row[key], batch),
+                   .time = times.read(row[time]),
+                   .size = row[size] == "-1" ? 0 : read_size(row[size]),
+                   .ttl = read_ttl(row[ttl])});
+      }));
+}
+
+}  // namespace
+
+Format meta_cdn_format() {
+  return {.name = "meta-cdn",
+          .description = "Meta's CDN traces",
+          .checked_on_real_file = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,60 @@
+#include <string>
+
+#include "traces/formats/expansion.hpp"
+#include "traces/formats/text.hpp"
+
+namespace cachescope {
+namespace {
+
+Match recognise(const Sample& sample) {
+  return match_header(sample.table, "block_id io_size io_offset op_name rs_shard_id");
+}
+
+Operation chunk_operation(std::string_view name) {
+  if (name.starts_with("getChunk")) return Operation::read;
+  if (name.starts_with("putChunk")) return Operation::write;
+  refuse_value("operation", name, "getChunkData or putChunk");
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const TableSample& table = sample.table;
+  const std::size_t time = table.require("op_time");
+  const std::size_t block = table.require("block_id");
+  const std::size_t shard = table.require("rs_shard_id");
+  const std::size_t size = table.require("io_size");
+  const std::size_t offset = table.require("io_offset");
+  const std::size_t user = table.require("user_name");
+  const std::size_t operation = table.require("op_name");
+  const std::size_t count = table.require("op_count");
+  const std::size_t columns = table.columns;
+  const BlockCutter blocks(sample.options);
+  return table_parser(table, {.time = true, .tenant = true, .size = true, .operation = true},
+                      [=](const Row& row, RecordBatch& batch) {
+                        row.expect(columns, columns);
+                        const Record record{.key = joined_label(row[block], '/', row[shard], batch),
+                                            .tenant = read_tenant(row[user], batch),
+                                            .time = read_time(row[time], TimeUnit::seconds),
+                                            .size = read_size(row[size]),
+                                            .operation = chunk_operation(row[operation])};
+                        const std::uint64_t repeats = read_amount(row[count], "repeat count");
+                        if (blocks.cuts()) {
+                          blocks.add_pages(record, batch.spell(record.key),
+                                           read_amount(row[offset], "offset"), 1, batch, repeats);
+                        } else {
+                          add_repeated(record, repeats, batch);
+                        }
+                      });
+}
+
+}  // namespace
+
+Format meta_storage_format() {
+  return {.name = "meta-storage",
+          .description = "Meta's block storage traces; the user is the tenant",
+          .checked_on_real_file = true,
+          .has_blocks = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

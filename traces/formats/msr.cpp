@@ -1,0 +1,47 @@
+#include "traces/formats/expansion.hpp"
+#include "traces/formats/text.hpp"
+
+// Time, host, disk, Read or Write, offset, length and response time.
+namespace cachescope {
+namespace {
+
+/// Windows counts ticks of 100 ns from 1601.
+Time from_filetime(std::uint64_t ticks) {
+  constexpr Time years_to_1970 = 11'644'473'600 * one_second;
+  const auto micros = static_cast<Time>(ticks / 10);
+  // Some copies count from the start of the trace instead.
+  return micros >= years_to_1970 ? micros - years_to_1970 : micros;
+}
+
+Match recognise(const Sample& sample) {
+  const TableSample& table = sample.table;
+  const bool has_other_header = !table.header.empty() && table.find("DiskNumber") != 2U;
+  return table.columns == 7 && table.has_shape("n*nonnn") && !has_other_header ? Match::certain
+                                                                               : Match::no;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const BlockCutter blocks(sample.options);
+  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
+                      [blocks](const Row& row, RecordBatch& batch) {
+                        row.expect(7, 7);
+                        blocks.add({.tenant = joined_label(row[1], '_', row[2], batch),
+                                    .time = from_filetime(read_whole(row[0], "time")),
+                                    .size = read_size(row[5]),
+                                    .operation = read_operation(row[3])},
+                                   read_amount(row[4], "offset"), 1, batch);
+                      });
+}
+
+}  // namespace
+
+Format msr_format() {
+  return {.name = "msr",
+          .description = "MSR Cambridge block traces; the volume is the tenant",
+          .checked_on_real_file = true,
+          .has_blocks = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,40 @@
+#include "traces/formats/expansion.hpp"
+#include "traces/formats/text.hpp"
+
+// Unit, block address, length in bytes, r or w, and seconds; further fields are free.
+namespace cachescope {
+namespace {
+
+Match recognise(const Sample& sample) {
+  const TableSample& table = sample.table;
+  if (!table.header.empty() || !table.has_shape("nnnot")) return Match::no;
+  const bool is_evident = table.mostly(
+      [](const Cells& row) { return row.size() >= 5 && row[3].size() == 1 && !is_number(row[4]); });
+  return is_evident ? Match::certain : Match::plausible;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const BlockCutter blocks(sample.options);
+  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
+                      [blocks](const Row& row, RecordBatch& batch) {
+                        row.expect(5);
+                        blocks.add({.tenant = read_tenant(row[0], batch),
+                                    .time = read_time(row[4], TimeUnit::seconds),
+                                    .size = read_size(row[2]),
+                                    .operation = read_operation(row[3])},
+                                   read_amount(row[1], "block address"), sector_bytes, batch);
+                      });
+}
+
+}  // namespace
+
+Format spc_format() {
+  return {.name = "spc",
+          .description = "UMass (SPC) block traces; the unit is the tenant",
+          .customary_names = "spc",
+          .has_blocks = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

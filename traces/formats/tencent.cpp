@@ -1,0 +1,56 @@
+#include <algorithm>
+
+#include "traces/formats/expansion.hpp"
+#include "traces/formats/text.hpp"
+
+// Seconds, offset and length in sectors, 0 for a read or 1 for a write, and volume.
+namespace cachescope {
+namespace {
+
+/// Certain only with the marks of a disk: Unix times, and lengths of whole 4 KiB pages.
+Match recognise(const Sample& sample) {
+  constexpr std::size_t enough_rows = 100;
+  const TableSample& table = sample.table;
+  if (match_shape(table, "nnnnn") == Match::no) return Match::no;
+  if (!table.mostly(3, [](std::string_view cell) { return cell == "0" || cell == "1"; }))
+    return Match::no;
+  const auto in_pages = std::ranges::count_if(table.rows, [](const Cells& row) {
+    const std::uint64_t sectors = row.size() > 2 ? try_amount(row[2]).value_or(0) : 0;
+    return sectors > 0 && sectors < sector_bytes && sectors % 8 == 0;
+  });
+  const bool is_evident = table.rows.size() >= enough_rows && table.first(0).size() == 10 &&
+                          2 * static_cast<std::size_t>(in_pages) > table.rows.size();
+  return is_evident ? Match::certain : Match::plausible;
+}
+
+std::unique_ptr<Parser> open(const Sample& sample) {
+  const BlockCutter blocks(sample.options);
+  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
+                      [blocks](const Row& row, RecordBatch& batch) {
+                        row.expect(5, 5);
+                        const std::uint64_t sectors = read_amount(row[2], "length");
+                        if (sectors > most_object_bytes / sector_bytes)
+                          refuse_value("length", row[2], "in range");
+                        if (row[3] != "0" && row[3] != "1")
+                          refuse_value("operation", row[3], "0 or 1");
+                        blocks.add(
+                            {.tenant = read_tenant(row[4], batch),
+                             .time = read_time(row[0], TimeUnit::seconds),
+                             .size = sectors * sector_bytes,
+                             .operation = row[3] == "1" ? Operation::write : Operation::read},
+                            read_amount(row[1], "offset"), sector_bytes, batch);
+                      });
+}
+
+}  // namespace
+
+Format tencent_format() {
+  return {.name = "tencent",
+          .description = "Tencent's Cloud Block Storage traces; the volume is the tenant",
+          .checked_on_real_file = true,
+          .has_blocks = true,
+          .recognise = recognise,
+          .open = open};
+}
+
+}  // namespace cachescope

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "traces/formats/format.hpp"
+#include "traces/text/table_sample.hpp"
+#include "traces/text/values.hpp"
+
+// What the formats of text share.
+namespace cachescope {
+
+/// A parser of the rows of a table.
+class TableParser : public Parser {
+ public:
+  TableParser(const TableSample& table, Fields table_fields);
+
+ protected:
+  /// As where files were joined end to end.
+  bool repeats_header(const Row& row) const {
+    return header_.size() > 1 && row[0] == header_[0] && is_header(row);
+  }
+
+  Dialect dialect_;
+
+ private:
+  bool is_header(const Row& row) const;
+
+  Cells header_;
+};
+
+/// From `decode(const Row&, RecordBatch&)`, which adds nothing if it throws.
+template <class Decode>
+std::unique_ptr<Parser> table_parser(const TableSample& table, Fields fields, Decode decode) {
+  struct Decoding final : TableParser {
+    Decoding(const TableSample& sample, Fields sample_fields, Decode decoder)
+        : TableParser(sample, sample_fields), decode_row(std::move(decoder)) {}
+
+    void parse(Cursor& cursor, RecordBatch& batch) const override {
+      for (RowReader rows(cursor, dialect_); batch.count() < pause_at && rows.next();) {
+        if (!repeats_header(rows.row())) decode_row(rows.row(), batch);
+      }
+    }
+
+    Decode decode_row;
+  };
+  return std::make_unique<Decoding>(table, fields, std::move(decode));
+}
+
+/// From `decode(std::string_view line, Scratch&, RecordBatch&)`, which returns whether the line
+/// named a key. Remarks are passed over.
+template <class Scratch, class Decode>
+std::unique_ptr<Parser> line_parser(Fields fields, Decode decode) {
+  struct Decoding final : Parser {
+    explicit Decoding(Decode decoder) : decode_line(std::move(decoder)) {}
+
+    void parse(Cursor& cursor, RecordBatch& batch) const override {
+      Scratch scratch;
+      while (!cursor.rest.empty() && batch.count() < pause_at) {
+        const std::string_view line = cursor.take_line();
+        const std::size_t before = batch.count();
+        try {
+          if (!is_remark(line) && !decode_line(line, scratch, batch)) ++cursor.keyless;
+        } catch (const BadRecord&) {
+          batch.truncate(before);
+          throw;
+        }
+      }
+    }
+
+    Decode decode_line;
+  };
+  auto parser = std::make_unique<Decoding>(std::move(decode));
+  parser->fields = fields;
+  return parser;
+}
+
+/// Throws BadRecord for an empty key.
+inline Label read_key(std::string_view text, RecordBatch& batch) {
+  if (text.empty()) throw BadRecord("the key is empty");
+  return batch.label(text);
+}
+
+/// Records that name no tenant belong to the tenant `-`.
+inline Label read_tenant(std::string_view text, RecordBatch& batch) {
+  return batch.label(text.empty() ? "-" : text);
+}
+
+/// The user's unit, else the one that the column's name gives, else by the first time's size.
+class TimeColumn {
+ public:
+  TimeColumn(const FormatOptions& options, std::string_view name, std::string_view first_time);
+
+  Time read(std::string_view text) const { return read_time(text, unit_); }
+  /// Tells the user of a unit that was assumed and is not seconds.
+  std::unique_ptr<Parser> disclose(std::unique_ptr<Parser> parser) const;
+
+ private:
+  TimeUnit unit_;
+  bool is_assumed_;
+};
+
+/// Certain where the table has no header and exactly these columns: see `TableSample::has_shape`.
+Match match_shape(const TableSample& table, std::string_view kinds);
+/// Certain where the header has all of these blank-separated names.
+Match match_header(const TableSample& table, std::string_view names);
+
+}  // namespace cachescope

@@ -1,0 +1,97 @@
+#include "traces/io/input.hpp"
+
+#include <vector>
+
+#include "support/quantity.hpp"
+#include "traces/column_writer.hpp"
+#include "traces/io/decompress.hpp"
+#include "traces/io/encoding.hpp"
+
+namespace cachescope {
+namespace {
+
+constexpr std::size_t head_bytes = 4096;
+constexpr std::size_t sample_bytes = std::size_t{1} << 16;
+
+class FileSource final : public ByteSource {
+ public:
+  FileSource(const File& file, std::atomic<std::uint64_t>& total) : file_(file), total_(total) {}
+
+  std::size_t read(std::span<char> into) override {
+    const std::size_t count = file_.read(into);
+    total_ += count;
+    return count;
+  }
+
+ private:
+  const File& file_;
+  std::atomic<std::uint64_t>& total_;
+};
+
+}  // namespace
+
+std::string input_name(const std::string& path) { return path == "-" ? "standard input" : path; }
+
+Input::Input(const std::string& path)
+    : name_(input_name(path)),
+      file_(File::open(path)),
+      stream_(std::make_unique<FileSource>(*file_, stored_bytes_read_)) {
+  unwrap();
+}
+
+Input::Input(std::string name, ByteStream stream)
+    : name_(std::move(name)), stream_(std::move(stream)) {
+  unwrap();
+}
+
+void Input::unwrap() {
+  // A download is sometimes compressed a second time.
+  constexpr int most_layers = 2;
+  for (int layer = 0; layer < most_layers; ++layer) {
+    const std::string_view compression = compression_of(stream_);
+    if (compression.empty()) break;
+    stream_ = decompress(std::move(stream_), compression);
+    add_wrapping(compression);
+  }
+  if (stream_.peek(1).empty()) throw Error("it is empty");
+}
+
+void Input::add_wrapping(std::string_view layer) {
+  wrapping_.append(wrapping_.empty() ? "" : ", ").append(layer);
+}
+
+bool Input::is_text() {
+  const std::string_view head = stream_.peek(head_bytes);
+  return !wide_encoding_of(head).empty() || looks_like_text(head);
+}
+
+void Input::decode_text(const std::string& encoding) {
+  const std::string chosen =
+      encoding.empty() ? std::string(wide_encoding_of(stream_.peek(head_bytes))) : encoding;
+  if (!chosen.empty()) {
+    stream_ = to_utf8(std::move(stream_), chosen);
+    add_wrapping(chosen);
+  }
+  stream_ = clean_text(std::move(stream_), had_legacy_bytes_);
+  is_decoded_ = true;
+}
+
+std::string_view Input::sample() {
+  for (std::size_t length = sample_bytes;; length *= 4) {
+    const std::string_view bytes = stream_.peek(length);
+    if (!is_decoded_ || bytes.size() < length) return bytes;
+    const std::size_t end = bytes.rfind('\n') + 1;
+    if (2 * end > length || (end > 0 && length >= longest_line)) return bytes.substr(0, end);
+    if (length >= longest_line) throw Error("line 1: longer than " + format_bytes(longest_line));
+  }
+}
+
+Column<char> Input::contents(const Execution& execution) {
+  if (file_ && wrapping_.empty() && file_->size()) return file_->map();
+  Spool spool(execution);
+  std::vector<char> buffer(std::size_t{1} << 20);
+  while (const std::size_t count = stream_.read(buffer)) spool.append({buffer.data(), count});
+  return spool.finish();
+}
+
+}  // namespace cachescope

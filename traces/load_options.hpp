@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+
+#include "traces/trace.hpp"
+
+namespace cachescope {
+
+/// The unit of a time that is a plain number; each is its length in nanoseconds.
+enum class TimeUnit : std::int64_t {
+  nanoseconds = 1,
+  microseconds = 1000,
+  milliseconds = 1'000'000,
+  seconds = 1'000'000'000
+};
+
+/// What the user said about how to read.
+struct FormatOptions {
+  /// A format's name, with its columns after a colon where it takes them. Empty to detect it.
+  std::string format;
+  /// An nginx `log_format` string.
+  std::string log_format;
+  /// One of iconv's names. Empty to detect it.
+  std::string encoding;
+  /// Cuts the requests of a block trace into pages of this many bytes; 0 leaves them whole.
+  std::uint64_t block_size = 0;
+  /// Of times that are plain numbers, where the format leaves it open.
+  std::optional<TimeUnit> time_unit;
+};
+
+struct BuildOptions {
+  SizeRule sizes = SizeRule::first;
+  /// Times are also kept wherever the source has TTLs.
+  bool keep_times = true;
+  /// Keeps the text of keys and counts size changes, which only describing or writing a trace need.
+  bool keep_details = false;
+};
+
+struct LoadOptions {
+  static constexpr Position no_limit = std::numeric_limits<Position>::max();
+
+  FormatOptions format;
+  BuildOptions build;
+  /// Stops after this many reads and writes.
+  Position limit = no_limit;
+  /// Leaves out bad records, and notes how many.
+  bool skip_bad = false;
+  /// Each file is a tenant named after it, and the files are merged by time.
+  bool tenant_per_file = false;
+  /// Spreads the tenants' requests evenly instead.
+  bool interleave = false;
+};
+
+}  // namespace cachescope

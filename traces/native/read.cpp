@@ -1,0 +1,130 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+
+#include "traces/column_writer.hpp"
+#include "traces/native/layout.hpp"
+#include "traces/native/native.hpp"
+
+namespace cachescope {
+namespace {
+
+[[noreturn]] void corrupt(std::string_view what) {
+  throw Error(fmt::format("it is corrupt: {}", what));
+}
+
+native::Header read_header(std::string_view file) {
+  if (!is_native(file)) throw Error("it is not in the native format");
+  native::Header header{};
+  if (file.size() < sizeof header) throw Error("it is cut short within its header");
+  std::memcpy(&header, file.data(), sizeof header);
+  if (header.version != native::version) {
+    throw Error(
+        fmt::format("it is version {} of the native format, and this cachescope reads version {}",
+                    header.version, native::version));
+  }
+  if (header.checksum != native::checksum_of(header)) corrupt("the header's checksum is wrong");
+  std::uint64_t length = sizeof header;
+  for (const native::SectionEntry& section : header.sections) {
+    if (section.bytes >> 56 != 0) corrupt("a section is impossibly long");
+    length += native::padded(section.bytes);
+  }
+  if (file.size() != length) {
+    throw Error(fmt::format("it {}: {} bytes where the header says {}",
+                            file.size() < length ? "is cut short" : "goes on past its end",
+                            file.size(), length));
+  }
+  const bool is_possible = header.objects > 0 && header.objects <= header.records &&
+                           header.objects <= UINT32_MAX && header.tenants <= header.objects &&
+                           header.size_rule <= static_cast<std::uint32_t>(SizeRule::split);
+  if (!is_possible) corrupt("the header's counts are impossible");
+  return header;
+}
+
+/// Takes the sections in order, so that no column can lead an analysis out of bounds.
+class SectionReader {
+ public:
+  SectionReader(const Column<char>& file, const native::Header& header)
+      : file_(file), header_(header) {}
+
+  enum class Presence { required, optional };
+
+  /// `Bits` is the unsigned type as wide as `T`; no value, plus `bias`, may exceed `largest`.
+  template <class T, class Bits = T>
+  Column<T> take(std::string_view name, std::uint64_t count, Presence presence,
+                 Bits largest = std::numeric_limits<Bits>::max(), Bits bias = 0) {
+    const native::SectionEntry& entry = header_.sections[next_++];
+    const std::size_t start = std::exchange(offset_, offset_ + native::padded(entry.bytes));
+    if (entry.bytes == 0 && presence == Presence::optional) count = 0;
+    if (entry.bytes % sizeof(T) != 0 || entry.bytes / sizeof(T) != count)
+      corrupt(fmt::format("its {} have the wrong length", name));
+    const auto check_range = [&](std::string_view block) {
+      if (largest == std::numeric_limits<Bits>::max()) return;
+      Bits exceeds = 0;
+      for (const Bits value :
+           std::span(reinterpret_cast<const Bits*>(block.data()), block.size() / sizeof(Bits))) {
+        exceeds |= static_cast<Bits>(value + bias) > largest ? 1 : 0;
+      }
+      if (exceeds != 0) corrupt(fmt::format("one of its {} is out of range", name));
+    };
+    const bool is_padded = std::all_of(file_.data() + start + entry.bytes, file_.data() + offset_,
+                                       [](char byte) { return byte == 0; });
+    if (native::checksum_of({file_.data() + start, entry.bytes}, check_range) != entry.checksum ||
+        !is_padded) {
+      corrupt(fmt::format("the checksum of its {} is wrong", name));
+    }
+    return values_in<T>(file_, start, count);
+  }
+
+  /// A section of ends and one of bytes.
+  KeyTexts take_texts(std::string_view name, std::uint64_t count, Presence presence) {
+    KeyTexts texts{take<std::uint64_t>(name, count, presence)};
+    if (!std::ranges::is_sorted(texts.end)) corrupt(fmt::format("its {} overlap", name));
+    texts.bytes = take<char, std::uint8_t>(name, texts.end.empty() ? 0 : texts.end.span().back(),
+                                           Presence::required);
+    return texts;
+  }
+
+ private:
+  const Column<char>& file_;
+  const native::Header& header_;
+  std::size_t next_ = 0;
+  std::size_t offset_ = sizeof(native::Header);
+};
+
+}  // namespace
+
+bool is_native(std::string_view first_bytes) {
+  return first_bytes.starts_with({native::magic.data(), native::magic.size()});
+}
+
+Trace read_native(const Column<char>& file) {
+  using enum SectionReader::Presence;
+  const native::Header header = read_header(bytes_of(file.span()));
+  SectionReader sections(file, header);
+  Trace trace{.format = "native",
+              .size_rule = static_cast<SizeRule>(header.size_rule),
+              .size_changes = header.size_changes};
+  trace.object = sections.take<ObjectId>("object ids", header.records, required,
+                                         static_cast<ObjectId>(header.objects - 1));
+  trace.time = sections.take<Time, std::uint64_t>("times", header.records, optional,
+                                                  2 * latest_time - 1, latest_time);
+  trace.operation = sections.take<Operation, std::uint8_t>(
+      "operations", header.records, optional, static_cast<std::uint8_t>(Operation::erase));
+  trace.ttl = sections.take<std::uint32_t>("TTLs", header.records, optional);
+  Objects& objects = trace.objects;
+  objects.hash = sections.take<std::uint64_t>("hashes", header.objects, required);
+  objects.size = sections.take<std::uint64_t>("sizes", header.objects, optional, most_object_bytes);
+  objects.tenant = sections.take<TenantId>("tenant ids", header.tenants > 0 ? header.objects : 0,
+                                           required, static_cast<TenantId>(header.tenants - 1));
+  trace.keys = sections.take_texts("keys", header.objects, optional);
+  const KeyTexts names = sections.take_texts("tenants' names", header.tenants, required);
+  objects.tenant_names.reserve(header.tenants);
+  for (TenantId tenant = 0; tenant < header.tenants; ++tenant)
+    objects.tenant_names.emplace_back(names.of(tenant));
+  return trace;
+}
+
+}  // namespace cachescope

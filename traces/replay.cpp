@@ -1,0 +1,34 @@
+#include "traces/replay.hpp"
+
+#include <algorithm>
+
+namespace cachescope {
+
+void replay(const Trace& trace, RecordSink& sink, const Execution& execution) {
+  constexpr std::size_t lookahead = 16;
+  const Objects& objects = trace.objects;
+  const Fields fields{!trace.time.empty(), objects.has_tenants(), objects.has_sizes(),
+                      !trace.operation.empty(), !trace.ttl.empty()};
+  RecordBatch batch;
+  execution.progress->begin("copying", trace.records());
+  for (Position at = 0; at < trace.records() && !sink.is_full();) {
+    batch.reset(fields);
+    for (const Position end = std::min(trace.records(), at + RecordBatch::usual_size); at < end;
+         ++at) {
+      if (at + lookahead < end) __builtin_prefetch(&objects.hash[trace.object[at + lookahead]]);
+      const ObjectId object = trace.object[at];
+      const std::string_view text = trace.keys.of(object);
+      Record record{.key = text.empty() ? Label{key_number(objects, object)} : batch.label(text)};
+      if (fields.time) record.time = trace.time[at];
+      if (fields.tenant) record.tenant = batch.label(objects.tenant_names[objects.tenant[object]]);
+      if (fields.size) record.size = objects.size[object];
+      if (fields.operation) record.operation = trace.operation[at];
+      if (fields.ttl) record.ttl = trace.ttl[at];
+      batch.add(record);
+    }
+    execution.progress->advance(batch.count());
+    sink.add(batch);
+  }
+}
+
+}  // namespace cachescope

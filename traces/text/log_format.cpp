@@ -1,0 +1,324 @@
+#include "traces/text/log_format.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+#include "support/text.hpp"
+#include "traces/text/table_sample.hpp"
+#include "traces/text/times.hpp"
+#include "traces/text/values.hpp"
+
+namespace cachescope {
+namespace {
+
+constexpr std::size_t nowhere = std::string_view::npos;
+constexpr std::string_view common =
+    R"($remote_addr $remote_ident $remote_user [$time_local] "$request" $status $body_bytes_sent)";
+
+bool is_name_letter(unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; }
+
+/// Joins the quoted parts of a directive as it stands in a configuration file.
+std::string join_quoted(std::string_view directive) {
+  std::string joined;
+  char quote = '\0';
+  for (std::size_t at = 0; at < directive.size(); ++at) {
+    const char letter = directive[at];
+    if (quote == '\0') {
+      if (letter == '\'' || letter == '"') quote = letter;
+    } else if (letter == quote) {
+      quote = '\0';
+    } else if (letter == '\\' && at + 1 < directive.size()) {
+      joined += directive[++at] == 't' ? '\t' : directive[at];
+    } else {
+      joined += letter;
+    }
+  }
+  return joined;
+}
+
+std::string from_apache(std::string_view format) {
+  constexpr auto variables =
+      std::to_array<std::pair<char, std::string_view>>({{'h', "${remote_addr}"},
+                                                        {'a', "${remote_addr}"},
+                                                        {'u', "${remote_user}"},
+                                                        {'t', "[${time_local}]"},
+                                                        {'r', "${request}"},
+                                                        {'s', "${status}"},
+                                                        {'b', "${body_bytes_sent}"},
+                                                        {'B', "${body_bytes_sent}"},
+                                                        {'O', "${bytes_sent}"},
+                                                        {'v', "${host}"},
+                                                        {'V', "${host}"},
+                                                        {'m', "${request_method}"},
+                                                        {'U', "${uri}"},
+                                                        {'q', "${is_args}${args}"},
+                                                        {'%', "%"}});
+  std::string converted;
+  for (std::size_t at = 0; at < format.size(); ++at) {
+    if (format[at] != '%') {
+      if (!format.substr(at).starts_with("\\\"")) converted += format[at];
+      continue;
+    }
+    const std::size_t start = at =
+        std::min(format.find_first_not_of("<>", at + 1), format.size() - 1);
+    if (format[at] == '{') at = std::min(format.find('}', at), format.size() - 2) + 1;
+    const auto* known =
+        std::ranges::find(variables, format[at], &std::pair<char, std::string_view>::first);
+    if (lower_case(format.substr(start, at + 1 - start)) == "{host}i") {
+      converted += "${http_host}";
+    } else {
+      converted += known != variables.end() && start == at ? known->second : "${other}";
+    }
+  }
+  return converted;
+}
+
+std::string nginx_spelling(std::string_view format) {
+  format = trim(format);
+  if (format == "combined") return std::string(LogFormat::combined);
+  if (format == "common") return std::string(common);
+  const bool is_directive = format.starts_with("log_format ") || format.starts_with("LogFormat ") ||
+                            format.starts_with('\'');
+  std::string text = is_directive ? join_quoted(format) : std::string(format);
+  for (std::size_t tab = text.find("\\t"); tab != nowhere; tab = text.find("\\t", tab))
+    text.replace(tab, 2, "\t");
+  return text.find('$') == nowhere ? from_apache(text) : text;
+}
+
+/// nginx writes a quote within a value as \x22, but Apache and `escape=json` write \".
+std::size_t closing_quote(std::string_view text) {
+  for (std::size_t at = text.find('"'); at != nowhere; at = text.find('"', at + 1)) {
+    std::size_t backslashes = 0;
+    while (backslashes < at && text[at - 1 - backslashes] == '\\') ++backslashes;
+    if (backslashes % 2 == 0) return at;
+  }
+  return nowhere;
+}
+
+std::size_t word_end(std::string_view text, std::size_t from) {
+  return std::min(text.find(' ', from), text.size());
+}
+
+/// A request that went to several upstream servers has values joined by `, ` and ` : `.
+std::size_t list_end(std::string_view text) {
+  std::size_t end = word_end(text, 0);
+  while (end > 0 && end < text.size()) {
+    const bool has_colon = text.substr(end).starts_with(" : ");
+    if (text[end - 1] != ',' && !has_colon) break;
+    end = word_end(text, end + (has_colon ? 3 : 1));
+  }
+  return end;
+}
+
+bool is_host(std::string_view word) {
+  const auto is_allowed = [](unsigned char letter) {
+    return is_name_letter(letter) || letter == '.' || letter == '-';
+  };
+  const bool has_domain =
+      word.find('.') != nowhere && std::isalpha(static_cast<unsigned char>(word.back())) != 0;
+  return word == "localhost" || (has_domain && std::ranges::all_of(word, is_allowed));
+}
+
+bool is_cache_status(std::string_view word) {
+  constexpr std::array<std::string_view, 7> statuses = {"HIT",      "MISS",   "EXPIRED",    "STALE",
+                                                        "UPDATING", "BYPASS", "REVALIDATED"};
+  return std::ranges::count(statuses, word) > 0;
+}
+
+/// The variable that a word after the combined format most likely is, or `other`.
+std::string_view variable_for(std::string_view word) {
+  const std::size_t point = word.find('.');
+  if (point != nowhere && word.size() == point + 4 && try_number(word))
+    return point >= 10 ? "msec" : "request_time";
+  if (is_cache_status(word)) return "upstream_cache_status";
+  return is_host(word) ? "host" : "other";
+}
+
+/// The format of the words that follow `base` in most lines, up to the last that is known.
+std::string guess_extras(const std::string& base, std::span<const std::string_view> lines) {
+  const LogFormat format(base);
+  std::vector<std::string_view> values(format.variables());
+  std::vector<std::vector<std::string_view>> tails;
+  for (const std::string_view line : lines) {
+    if (!format.try_split(line, values)) continue;
+    const char* const end =
+        values.back().data() + values.back().size() + (base.ends_with('"') ? 1 : 0);
+    tails.push_back(split(trim({end, line.data() + line.size()}), ' '));
+  }
+  std::string extras;
+  std::size_t known_length = 0;
+  for (std::size_t place = 0;
+       std::ranges::all_of(tails, [&](const auto& tail) { return place < tail.size(); }) &&
+       place < 16;
+       ++place) {
+    const auto bare = [place](const auto& tail) {
+      return tail[place].substr(tail[place].starts_with('"') ? 1 : 0, tail[place].rfind('"') - 1);
+    };
+    const bool is_quoted = tails[0][place].starts_with('"');
+    std::string_view name = "other";
+    for (const std::string_view candidate :
+         {"host", "upstream_cache_status", "msec", "request_time"}) {
+      const auto votes = std::ranges::count_if(
+          tails, [&](const auto& tail) { return variable_for(bare(tail)) == candidate; });
+      if (2 * static_cast<std::size_t>(votes) > tails.size() &&
+          !LogFormat(base + extras).find(candidate))
+        name = candidate;
+    }
+    extras += fmt::format(fmt::runtime(is_quoted ? R"( "${}")" : " ${}"), name);
+    if (name != "other") known_length = extras.size();
+  }
+  return extras.substr(0, known_length);
+}
+
+}  // namespace
+
+LogFormat::LogFormat(std::string_view format) : text_(nginx_spelling(format)) {
+  for (std::string_view rest = text_; !rest.empty();) {
+    const bool has_braces = rest.starts_with("${");
+    const std::string_view after = rest.substr(has_braces ? 2 : 1);
+    const std::string_view name(after.begin(), std::ranges::find_if_not(after, is_name_letter));
+    if (rest.front() != '$' || name.empty()) {
+      (variables_.empty() ? prefix_ : variables_.back().literal) += rest.front();
+      rest.remove_prefix(1);
+      continue;
+    }
+    variables_.push_back({lower_case(name)});
+    rest = after.substr(name.size());
+    if (has_braces && rest.starts_with('}')) rest.remove_prefix(1);
+  }
+  if (variables_.empty()) {
+    throw UsageError(
+        fmt::format("the log format {} has no variable; put it in single quotes, so that the shell "
+                    "leaves its $ signs alone",
+                    excerpt(format)));
+  }
+  for (std::size_t at = 0; at < variables_.size(); ++at) {
+    choose_extent(variables_[at], at + 1 < variables_.size() ? &variables_[at + 1] : nullptr);
+  }
+}
+
+void LogFormat::choose_extent(Variable& variable, const Variable* next) {
+  const std::string& name = variable.name;
+  const bool is_last = next == nullptr && variable.literal.empty();
+  const bool ends_at_blank = is_last || variable.literal.starts_with(' ');
+  if (variable.literal.starts_with('"')) {
+    variable.extent = Extent::quoted;
+  } else if (variable.literal.empty() && next != nullptr) {
+    variable.extent = name == "is_args"         ? Extent::query_mark
+                      : next->name == "is_args" ? Extent::to_query
+                                                : Extent::to_slash;
+  } else if (variable.literal == ":" && name.ends_with("_addr")) {
+    variable.extent = Extent::address;
+  } else if (ends_at_blank && (name == "time_local" || name == "request")) {
+    variable.extent = Extent::words;
+    variable.words = name == "request" ? 3 : 2;
+  } else if (ends_at_blank && (name.starts_with("upstream_") || name == "http_x_forwarded_for")) {
+    variable.extent = Extent::list;
+  } else if (is_last) {
+    variable.extent = name == "http_user_agent" ? Extent::rest : Extent::word;
+  }
+}
+
+std::optional<LogFormat> LogFormat::guess(std::string_view sample) {
+  const auto lines = sample_lines(sample);
+  const auto fits = [&](const std::string& text) {
+    const LogFormat format(text);
+    std::vector<std::string_view> values(format.variables());
+    const std::size_t user = format.find("remote_user").value_or(0);
+    const std::size_t time = format.find("time_local").value_or(0);
+    const auto matches = std::ranges::count_if(lines, [&](std::string_view line) {
+      return format.try_split(line, values) && values[user].find(' ') == nowhere &&
+             try_date(values[time]);
+    });
+    return 2 * static_cast<std::size_t>(matches) > lines.size();
+  };
+  for (const std::string_view prefix : {"", "$host:$server_port ", "$host "}) {
+    for (const std::string_view suffix : {R"( "$http_referer" "$http_user_agent")", ""}) {
+      const std::string base = fmt::format("{}{}{}", prefix, common, suffix);
+      if (fits(base)) return LogFormat(base + guess_extras(base, lines));
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::size_t> LogFormat::find(std::string_view names) const {
+  for (const std::string_view name : cachescope::split(names, ' ')) {
+    const auto found = std::ranges::find(variables_, name, &Variable::name);
+    if (found != variables_.end()) return static_cast<std::size_t>(found - variables_.begin());
+  }
+  return std::nullopt;
+}
+
+inline std::size_t LogFormat::value_length(const Variable& variable, std::string_view rest) {
+  switch (variable.extent) {
+    case Extent::to_literal:
+      return variable.literal.size() == 1 ? rest.find(variable.literal[0])
+                                          : rest.find(variable.literal);
+    case Extent::quoted:
+      return closing_quote(rest);
+    case Extent::word:
+      return word_end(rest, 0);
+    case Extent::words: {
+      std::size_t end = word_end(rest, 0);
+      for (std::size_t word = 1; word < variable.words; ++word) end = word_end(rest, end + 1);
+      return end;
+    }
+    case Extent::list:
+      return list_end(rest);
+    case Extent::address:
+      return rest.rfind(':', rest.find_first_of(" \t\""));
+    case Extent::to_slash:
+      return std::min(rest.find_first_of("/ \t\""), rest.size());
+    case Extent::to_query:
+      return std::min(rest.find_first_of("? \t\""), rest.size());
+    case Extent::query_mark:
+      return rest.starts_with('?') ? 1 : 0;
+    case Extent::rest:
+      break;
+  }
+  return rest.size();
+}
+
+std::size_t LogFormat::match(std::string_view line, std::span<std::string_view> values) const {
+  if (!line.starts_with(prefix_)) return 0;
+  line.remove_prefix(prefix_.size());
+  for (std::size_t at = 0; at < variables_.size(); ++at) {
+    const Variable& variable = variables_[at];
+    const std::size_t length = value_length(variable, line);
+    if (length == nowhere) return at;
+    values[at] = {line.data(), length};
+    line.remove_prefix(length);
+    if (variable.extent != Extent::to_literal && !line.starts_with(variable.literal)) return at;
+    line.remove_prefix(variable.literal.size());
+  }
+  return variables_.size();
+}
+
+bool LogFormat::try_split(std::string_view line, std::span<std::string_view> values) const {
+  return match(line, values) == variables_.size();
+}
+
+void LogFormat::split(std::string_view line, std::span<std::string_view> values) const {
+  const std::size_t matched = match(line, values);
+  if (matched == variables_.size()) return;
+  throw BadRecord(fmt::format("{} departs from the log format at ${}", excerpt(line),
+                              variables_[matched].name));
+}
+
+std::optional<RequestLine> parse_request_line(std::string_view request) {
+  const std::size_t blank = request.find(' ');
+  if (blank == nowhere || blank == 0) return std::nullopt;
+  RequestLine line{request.substr(0, blank), request.substr(blank + 1)};
+  const std::size_t last_blank = line.target.rfind(' ');
+  if (last_blank != nowhere && line.target.substr(last_blank).starts_with(" HTTP/")) {
+    line.target = line.target.substr(0, last_blank);
+  }
+  const bool is_method =
+      std::ranges::all_of(line.method, [](char letter) { return letter >= 'A' && letter <= 'Z'; });
+  return is_method && !line.target.empty() ? std::optional(line) : std::nullopt;
+}
+
+}  // namespace cachescope
