@@ -1,6 +1,9 @@
 cachescope_library(host PUBLIC cachescope::analyzers
                    PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 cachescope_compile_quickly(cachescope_host)
+# Tables can have millions of cells.
+set_source_files_properties(table.cpp outcome_table.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 include(${PROJECT_SOURCE_DIR}/cmake/ReportAssets.cmake)
 cachescope_embed_report_assets(cachescope_host)
 set_source_files_properties(version.cpp PROPERTIES

@@ -3,6 +3,18 @@
 #include <algorithm>
 
 namespace cachescope {
+namespace {
+
+/// Without the copies that a braced list makes.
+template <class... Values>
+std::vector<Cell> row_of(Values&&... values) {
+  std::vector<Cell> row;
+  row.reserve(sizeof...(values));
+  (row.emplace_back(std::forward<Values>(values)), ...);
+  return row;
+}
+
+}  // namespace
 
 std::string tenant_label(const Objects& objects, TenantId tenant) {
   if (tenant == all_tenants) return "*";
@@ -14,13 +26,14 @@ Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects) {
   Table table{.columns = {"tenant", "policy", "size", "unit", "requests", "hits", "miss_ratio",
                           "bytes", "byte_hits", "byte_miss_ratio", "error"}};
   const auto if_sized = [&](Cell cell) { return objects.has_sizes() ? std::move(cell) : Cell{}; };
+  table.rows.reserve(outcomes.size());
   for (const Outcome& outcome : outcomes) {
     const Counts& counts = outcome.counts;
-    table.rows.push_back({tenant_label(objects, outcome.tenant), outcome.policy,
-                          outcome.size.amount, std::string(name_of(outcome.size.unit)),
-                          counts.requests, counts.hits, counts.miss_ratio(), if_sized(counts.bytes),
-                          if_sized(counts.byte_hits), if_sized(counts.byte_miss_ratio()),
-                          outcome.error});
+    table.rows.push_back(row_of(tenant_label(objects, outcome.tenant), outcome.policy,
+                                outcome.size.amount, std::string(name_of(outcome.size.unit)),
+                                counts.requests, counts.hits, counts.miss_ratio(),
+                                if_sized(counts.bytes), if_sized(counts.byte_hits),
+                                if_sized(counts.byte_miss_ratio()), outcome.error));
   }
   if (std::ranges::any_of(outcomes, &Outcome::is_bound)) {
     add_column(table, "bound", [&](std::size_t row) {

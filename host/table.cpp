@@ -1,12 +1,13 @@
 #include "host/table.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <string_view>
 
+#include "support/parallel.hpp"
 #include "support/quantity.hpp"
 #include "support/text.hpp"
 
@@ -21,29 +22,48 @@ bool is_empty(const Cell& cell) {
   return std::holds_alternative<std::monostate>(cell) || (real != nullptr && !std::isfinite(*real));
 }
 
-std::string number_text(const Cell& cell, int decimals) {
-  if (is_empty(cell)) return {};
-  if (const auto* count = std::get_if<std::uint64_t>(&cell)) return std::to_string(*count);
-  if (const auto* integer = std::get_if<std::int64_t>(&cell)) return std::to_string(*integer);
+/// Appends in place: a curve for each of thousands of tenants is millions of cells.
+void append_number(const Cell& cell, int decimals, std::string& text) {
+  std::array<char, 352> digits;  // the largest double, with its decimals
+  const auto append = [&](auto... value) {
+    text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value...).ptr);
+  };
+  if (is_empty(cell)) return;
+  if (const auto* count = std::get_if<std::uint64_t>(&cell)) return append(*count);
+  if (const auto* integer = std::get_if<std::int64_t>(&cell)) return append(*integer);
   const double real = std::get<double>(cell);
-  if (real == 0) return "0";
+  if (real == 0) return append(0);
   // Only zero may read as zero: an error of 0 means that a figure is exact.
-  if (std::abs(real) < std::pow(10.0, -decimals)) return fmt::format("{:.1e}", real);
-  return fmt::format("{:.{}f}", real, decimals);
+  if (std::abs(real) < 1e-3 && std::abs(real) < std::pow(10.0, -decimals)) {
+    return append(real, std::chars_format::scientific, 1);
+  }
+  append(real, std::chars_format::fixed, decimals);
 }
 
-std::string trimmed_number(const Cell& cell) {
-  std::string text = number_text(cell, file_decimals);
-  if (text.find('.') == std::string::npos || text.find('e') != std::string::npos) return text;
-  text.erase(text.find_last_not_of('0') + 1);
-  if (text.back() == '.') text.pop_back();
+std::string number_text(const Cell& cell, int decimals) {
+  std::string text;
+  append_number(cell, decimals, text);
   return text;
 }
 
-std::string csv_field(const Cell& cell) {
-  const auto* text = std::get_if<std::string>(&cell);
-  if (text == nullptr) return trimmed_number(cell);
-  std::string field = printable(*text);
+void append_trimmed_number(const Cell& cell, std::string& text) {
+  const std::size_t start = text.size();
+  append_number(cell, file_decimals, text);
+  if (text.size() < start + file_decimals + 2 || text[text.size() - file_decimals - 1] != '.')
+    return;
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.back() == '.') text.pop_back();
+}
+
+/// Needs no escape, quote or guard.
+bool is_plain(std::string_view text) {
+  return std::ranges::all_of(text, [](char letter) {
+    return (letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9');
+  });
+}
+
+std::string csv_field(std::string_view text) {
+  std::string field = printable(text);
   const bool is_formula = trim(field).find_first_of("=+-@") == 0 && !try_number(field);
   if (is_formula) field.insert(0, "'");
   if (field.find_first_of(",;\"") == std::string::npos) return field;
@@ -52,11 +72,26 @@ std::string csv_field(const Cell& cell) {
   return quoted + '"';
 }
 
+void append_csv_line(const std::vector<Cell>& cells, std::string& text) {
+  for (const Cell& cell : cells) {
+    if (const auto* words = std::get_if<std::string>(&cell); words == nullptr) {
+      append_trimmed_number(cell, text);
+    } else if (is_plain(*words)) {
+      text += *words;
+    } else {
+      text += csv_field(*words);
+    }
+    text += &cell == &cells.back() ? '\n' : ',';
+  }
+}
+
 std::string json_value(const Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) {
     return nlohmann::json(*text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
   }
-  return is_empty(cell) ? "null" : trimmed_number(cell);
+  std::string number;
+  append_trimmed_number(cell, number);
+  return number.empty() ? "null" : number;
 }
 
 std::size_t characters(std::string_view text) {
@@ -97,12 +132,17 @@ std::string to_text(const Table& table) {
 }
 
 std::string to_csv(const Table& table) {
+  constexpr std::size_t grain = 4096;
+  std::vector<std::string> parts((table.rows.size() / grain) + 1);
+  parallel_ranges(table.rows.size(), grain, [&](std::size_t first, std::size_t last) {
+    std::string part;
+    for (std::size_t row = first; row < last; ++row) append_csv_line(table.rows[row], part);
+    parts[first / grain] = std::move(part);
+  });
   std::string text;
-  const auto append_line = [&](const auto& cells) {
-    for (const auto& cell : cells) text += csv_field(cell) + (&cell == &cells.back() ? '\n' : ',');
-  };
-  append_line(table.columns);
-  for (const auto& row : table.rows) append_line(row);
+  text.reserve(parts.size() * parts.front().size());
+  append_csv_line({table.columns.begin(), table.columns.end()}, text);
+  for (const std::string& part : parts) text += part;
   return text;
 }
 

@@ -49,7 +49,9 @@ class Mrc final : public Command {
       const Workload workload = make_workload(trace, rules, execution);
       objects = workload.objects;
       for (const Configuration& policy : configurations) {
-        std::ranges::move(curves(workload, policy, execution), std::back_inserter(outcomes));
+        std::vector<Outcome> rows = curves(workload, policy, execution);
+        if (outcomes.empty()) outcomes.swap(rows);
+        std::ranges::move(rows, std::back_inserter(outcomes));
       }
       ttl_of_row.resize(outcomes.size(), rules.ttl.value_or(0));
     }

@@ -1,0 +1,87 @@
+"""Exact curves: against libCacheSim's one LRU size, with tenants, and at ten times the length."""
+
+from pathlib import Path
+
+from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, BenchError, Run, at_least, at_most
+
+SIZES = "10..2000000/20"
+
+
+def with_tenants(bench: Bench, times: int = 1) -> Path:
+    """The standard workload with 5,000 tenants, in the native format."""
+    shape = f"--requests {times * STANDARD_REQUESTS} --objects 4000000 --alpha 0.9 --seed 1"
+    name = "tenants.cst" if times == 1 else f"tenants-x{times}.cst"
+    return bench.workload(name, f"zipf {shape} --tenants 5000")
+
+
+def curves(bench: Bench, trace: Path, backend: str, *options: str, threads: int) -> Run:
+    return bench.cachescope(
+        "mrc", trace, "--size", SIZES, "--backend", backend, *options, threads=threads
+    )
+
+
+def both(first: float, second: float) -> str:
+    return f"{first:.2f} s and {second:.2f} s"
+
+
+def measure_exact(bench: Bench) -> None:
+    trace = bench.standard()
+    peer = bench.peer("lru", trace, STANDARD_SIZE)
+    sizes = f"{STANDARD_SIZE},1..4000000/1000"
+    for threads, target in ((1, 4), (2, 8)):
+        ours = bench.cachescope("mrc", trace, "--size", sizes, "--backend", "cpu", threads=threads)
+        bench.expect_agreement(ours.rows[0], peer)
+        bench.figure(
+            f"the curve on {threads} thread(s), speed-up over libCacheSim's one LRU size",
+            peer.seconds / ours.seconds,
+            at_least(target),
+            both(peer.seconds, ours.seconds),
+        )
+        limit = at_most(300) if threads == 1 else None
+        bench.figure(f"the curve on {threads} thread(s), memory in MiB", ours.peak_mib, limit)
+
+
+def measure_tenants(bench: Bench) -> None:
+    trace = with_tenants(bench)
+    for threads in (1, 2):
+        single = curves(bench, trace, "cpu", threads=threads)
+        for view in ("--by-tenant", "--shared"):
+            tenants = curves(bench, trace, "cpu", view, threads=threads)
+            bench.figure(
+                f"5,000 tenants' curves {view} / the single curve, {threads} thread(s)",
+                tenants.seconds / single.seconds,
+                at_most(2),
+                both(tenants.seconds, single.seconds),
+            )
+
+
+def measure_thrust(bench: Bench) -> None:
+    peer = bench.peer("lru", bench.standard(), STANDARD_SIZE)
+    trace = with_tenants(bench)
+    ours = curves(bench, trace, "thrust", "--by-tenant", threads=2)
+    if ours.stdout != curves(bench, trace, "cpu", "--by-tenant", threads=2).stdout:
+        raise BenchError("thrust and cpu print different curves")
+    bench.figure(
+        "tenants' curves on thrust, 2 threads / libCacheSim's one LRU size, time",
+        ours.seconds / peer.seconds,
+        at_most(2),
+        both(ours.seconds, peer.seconds),
+    )
+    bench.figure("tenants' curves on thrust, memory in MiB", ours.peak_mib)
+
+
+def measure_length(bench: Bench) -> None:
+    for backend in ("cpu", "thrust"):
+        short = curves(bench, with_tenants(bench), backend, "--by-tenant", threads=2)
+        long = curves(bench, with_tenants(bench, 10), backend, "--by-tenant", threads=2)
+        bench.figure(
+            f"tenants' curves on {backend}, ten times the requests, time",
+            long.seconds / short.seconds,
+            at_most(12),
+            both(long.seconds, short.seconds),
+        )
+        bench.figure(
+            f"tenants' curves on {backend}, ten times the requests, memory",
+            long.peak_mib / short.peak_mib,
+            detail=f"{long.peak_mib:.0f} MiB and {short.peak_mib:.0f} MiB",
+        )
