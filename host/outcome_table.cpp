@@ -25,15 +25,15 @@ std::string tenant_label(const Objects& objects, TenantId tenant) {
 Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects) {
   Table table{.columns = {"tenant", "policy", "size", "unit", "requests", "hits", "miss_ratio",
                           "bytes", "byte_hits", "byte_miss_ratio", "error"}};
-  const auto if_sized = [&](Cell cell) { return objects.has_sizes() ? std::move(cell) : Cell{}; };
   table.rows.reserve(outcomes.size());
   for (const Outcome& outcome : outcomes) {
     const Counts& counts = outcome.counts;
     table.rows.push_back(row_of(tenant_label(objects, outcome.tenant), outcome.policy,
                                 outcome.size.amount, std::string(name_of(outcome.size.unit)),
-                                counts.requests, counts.hits, counts.miss_ratio(),
-                                if_sized(counts.bytes), if_sized(counts.byte_hits),
-                                if_sized(counts.byte_miss_ratio()), outcome.error));
+                                counts.requests, counts.hits, counts.miss_ratio(), counts.bytes,
+                                counts.byte_hits, counts.byte_miss_ratio(), outcome.error));
+    if (!objects.has_sizes())
+      std::fill_n(table.rows.back().end() - 4, 3, Cell{});  // the byte columns
   }
   if (std::ranges::any_of(outcomes, &Outcome::is_bound)) {
     add_column(table, "bound", [&](std::size_t row) {

@@ -41,39 +41,44 @@ class OctaveStack {
   }
 
  private:
+  /// The last access to a medium object, kept until two later ones are no larger.
   struct Medium {
     Position used;
     std::uint64_t size;
+    /// The size of the one later object that is no larger; `high_` while there is none.
+    std::uint64_t rival_size;
     ObjectId object;
-    /// A later one that is no larger; itself while there is none.
-    ObjectId rival;
   };
 
-  /// Forgets those that two later ones undercut, which leaves few.
+  /// Takes constant time on average: nothing changes before the object's own last access, or before
+  /// two that are smaller.
   void remember(ObjectId object) {
     const std::uint64_t size = sizes_[object];
-    std::size_t kept = 0;
-    for (Medium medium : mediums_) {
-      if (medium.object == object) continue;
-      if (medium.size >= size) {
-        if (medium.rival != medium.object && medium.rival != object) continue;
-        medium.rival = object;
-      }
-      mediums_[kept++] = medium;
+    auto first = mediums_.end();
+    bool is_known = false;
+    for (int smaller = 0; first != mediums_.begin() && smaller < 2 && !is_known;) {
+      --first;
+      is_known = first->object == object;
+      smaller += first->size < size ? 1 : 0;
     }
-    mediums_.resize(kept);
-    mediums_.push_back({now_, size, object, object});
+    auto kept = first;
+    for (auto medium = first; medium != mediums_.end(); ++medium) {
+      if (medium->object == object || (medium->size >= size && medium->rival_size != high_))
+        continue;
+      if (medium->size >= size) medium->rival_size = size;
+      *kept++ = *medium;
+    }
+    mediums_.erase(kept, mediums_.end());
+    mediums_.push_back({now_, size, high_, object});
   }
 
   std::pair<std::uint64_t, std::uint64_t> two_smallest_after(Position previous) const {
-    std::uint64_t least = high_;
-    std::uint64_t second = high_;
-    for (auto medium = mediums_.rbegin(); medium != mediums_.rend(); ++medium) {
-      if (medium->used <= previous) break;
-      second = std::min(second, std::max(least, medium->size));
-      least = std::min(least, medium->size);
-    }
-    return {least, second};
+    if (mediums_.empty() || mediums_.back().used <= previous) return {high_, high_};
+    const auto first = std::ranges::upper_bound(mediums_, previous, {}, &Medium::used);
+    if (first->rival_size != high_) return {first->rival_size, first->size};
+    const auto second = std::next(first);
+    return {first->size,
+            second == mediums_.end() ? high_ : std::min(second->size, second->rival_size)};
   }
 
   RecencyStack stack_;

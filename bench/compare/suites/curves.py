@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, BenchError, Run, at_least, at_most
+from compare.process import measure
 
 SIZES = "10..2000000/20"
 
@@ -85,3 +86,53 @@ def measure_length(bench: Bench) -> None:
             long.peak_mib / short.peak_mib,
             detail=f"{long.peak_mib:.0f} MiB and {short.peak_mib:.0f} MiB",
         )
+
+
+def measure_sampled(bench: Bench) -> None:
+    trace = with_tenants(bench, 10)
+    exact = curves(bench, trace, "cpu", threads=2)
+    sampled = curves(bench, trace, "cpu", "--sample", "1%", threads=2)
+    errors = [
+        abs(float(ours["miss_ratio"]) - float(truth["miss_ratio"]))
+        for ours, truth in zip(sampled.rows, exact.rows, strict=True)
+    ]
+    bench.figure(
+        "--sample 1% at ten times the requests, speed-up over the exact curve",
+        exact.seconds / sampled.seconds,
+        detail=both(exact.seconds, sampled.seconds),
+    )
+    bench.figure("--sample 1%, largest error in points", 100 * max(errors))
+
+
+def compare_backends(bench: Bench, trace: Path, facts: dict[str, str]) -> int:
+    """Returns the number of runs of thrust that printed what cpu did."""
+    sizes = "1,100,5000" + (",1%,10%,50%" if facts["footprint_bytes"] else "")
+    # Room for the objects and part of the requests, so that there are several blocks.
+    tight = 120 * (int(facts["objects"]) + int(facts["requests"]) // 8) + 300_000
+    runs = 0
+    for question in (["mrc", "--size", sizes], ["footprint"]):
+        for view in ("--by-tenant", "--shared"):
+            command = [str(bench.binary), *question, str(trace), view, "--csv", "--backend"]
+            expected = measure([*command, "cpu"]).stdout
+            for budget in ([], ["--memory", str(tight)]):
+                if measure([*command, "thrust", *budget]).stdout != expected:
+                    raise BenchError(f"cpu and thrust differ: {' '.join(command + budget)}")
+                runs += 1
+            if facts["tenants"] == "0":
+                break
+    return runs
+
+
+def measure_agreement(bench: Bench) -> None:
+    """Every public trace that has a reader, in objects and bytes, whole and by tenant."""
+    rows: list[list[object]] = []
+    for trace in sorted(path for path in bench.real_traces().glob("*/*") if path.is_file()):
+        name = f"{trace.parent.name}/{trace.name}"
+        try:
+            info = measure([str(bench.binary), "info", str(trace), "--by-tenant", "--csv"]).rows
+        except BenchError:
+            rows.append([name, "not read as a trace"])
+            continue
+        facts = {**info[0], "tenants": str(len(info) - 1)}
+        rows.append([name, compare_backends(bench, trace, facts)])
+    bench.table("Runs of thrust that print the CSV of cpu", ["trace", "runs"], rows)
