@@ -100,6 +100,10 @@ class CountMinSketch {
     return view;
   }
   void set_increment(std::size_t lane, std::uint8_t increment);
+  void set_lane(std::size_t lane, Lane rule) {
+    lanes_[lane].rule = rule;
+    set_increment(lane, rule.increment);
+  }
   /// The tally at which a lane is halved.
   std::uint64_t period() const { return static_cast<std::uint64_t>(period_); }
   std::uint64_t counters_per_lane() const { return first_.blocks_ * rows * row_counters; }

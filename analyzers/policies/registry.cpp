@@ -25,7 +25,9 @@
 #define CACHESCOPE_TUNERS(TUNER) \
   TUNER(climber)                 \
   TUNER(indicator)               \
-  TUNER(caffeine)
+  TUNER(minisim)                 \
+  TUNER(caffeine)                \
+  TUNER(auto)
 
 namespace cachescope {
 

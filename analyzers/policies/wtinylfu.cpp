@@ -28,7 +28,7 @@ std::vector<Sketch::Lane> lanes_for(Members members) {
 /// for each increment. They also share one recency order, which holds their windows and protected
 /// segments. Only a miss or a hit in probation then costs anything per configuration.
 template <class Item>
-class SharedWindows final : public Simulation {
+class SharedWindows final : public WindowGroup {
  public:
   SharedWindows(const CacheSetup& setup, Members members)
       : SharedWindows(setup, members, lanes_for(members)) {}
@@ -48,6 +48,7 @@ class SharedWindows final : public Simulation {
   std::uint64_t occupancy(std::size_t member) const override {
     return caches_[member].window_weight + caches_[member].main_weight;
   }
+  bool holds(ObjectId object) const override { return log_.is_listed(object); }
 
  private:
   using Entry = Fingerprinted<Item>;
@@ -188,6 +189,11 @@ class SharedWindows final : public Simulation {
 
 }  // namespace
 
+std::unique_ptr<WindowGroup> make_window_group(const CacheSetup& setup, Members members) {
+  if (setup.unit == Unit::bytes) return std::make_unique<SharedWindows<SizedItem>>(setup, members);
+  return std::make_unique<SharedWindows<CountedItem>>(setup, members);
+}
+
 std::uint64_t sketch_width(const CacheSetup& setup) {
   return std::max<std::uint64_t>(1, share_of(std::bit_ceil(setup.full_entries), setup.rate));
 }
@@ -209,7 +215,7 @@ PolicyInfo wtinylfu_policy() {
                          {.name = "protected",
                           .default_value = "80%",
                           .help = "Share of the main part for objects that were hit there"}},
-          .simulate = simulate_by_unit<SharedWindows<CountedItem>, SharedWindows<SizedItem>>,
+          .simulate = make_window_group,
           .cost = {.per_resident = 128},
           .most_members = SharedRecencyLog<CountedItem>::most_caches,
           .grouped_by = "increment",

@@ -56,7 +56,6 @@ class WindowedCache {
   void prefetch(ObjectId object) const { queues_.prefetch(object); }
   std::uint64_t occupancy() const { return queues_.weight(window) + main_weight(); }
   std::uint64_t window_limit() const { return limits_.window; }
-  bool contains(ObjectId object) const { return queues_.find(object) != 0; }
   /// The window grows only at the cost of the protected segment.
   std::uint64_t largest_window() const { return limits_.window + limits_.protect; }
 
@@ -80,12 +79,16 @@ class WindowedCache {
     return false;
   }
 
-  /// Moves objects between the parts. Evicts nothing, except in bytes what no longer fits.
+  /// Takes the change from the protected segment alone.
   void resize_window(std::uint64_t limit) {
     limit = std::min(limit, largest_window());
-    limits_.protect = largest_window() - limit;
-    limits_.main = limits_.main + limits_.window - limit;
-    limits_.window = limit;
+    resize(limit, largest_window() - limit);
+  }
+  /// Moves objects between the parts. Evicts nothing, except in bytes what no longer fits.
+  void resize(std::uint64_t window_limit, std::uint64_t protected_limit) {
+    limits_.main = limits_.main + limits_.window - window_limit;
+    limits_.window = window_limit;
+    limits_.protect = protected_limit;
     demote_excess();
     while (main_weight() > limits_.main) queues_.push(window, queues_.pop(victims()));
     while (queues_.weight(window) > limits_.window)
@@ -121,6 +124,16 @@ class WindowedCache {
   WindowLimits limits_;
   RecencyQueues<Entry, 3> queues_;
 };
+
+/// Fixed configurations of `wtinylfu` that run in step, up to its `most_members`.
+class WindowGroup : public Simulation {
+ public:
+  /// Whether any of them holds the object.
+  virtual bool holds(ObjectId object) const = 0;
+};
+
+std::unique_ptr<WindowGroup> make_window_group(const CacheSetup& setup,
+                                               std::span<const Configuration* const> members);
 
 /// The sketch's width: the full cache's objects rounded up to a power of two, then scaled, so that
 /// a miniature ages as the full cache does.

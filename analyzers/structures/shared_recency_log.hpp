@@ -75,6 +75,12 @@ class SharedRecencyLog {
   bool holds(unsigned list, unsigned cache, Index index) const {
     return (words_[index / 8].bits[list] >> (shift_of(index) + cache) & 1) != 0;
   }
+  /// Whether any list of any cache holds the object.
+  bool is_listed(ObjectId object) const {
+    const Index index = index_of(object);
+    const auto& bits = words_[index / 8].bits;
+    return ((bits[0] | bits[1] | bits[2]) >> shift_of(index) & 0xff) != 0;
+  }
   void toggle(unsigned list, unsigned cache, Index index) {
     words_[index / 8].bits[list] ^= std::uint64_t{1} << (shift_of(index) + cache);
   }

@@ -1,7 +1,9 @@
 // Hill climbers: move the knob by a step, and turn round if that made things worse.
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "analyzers/tuners/tuner.hpp"
 #include "support/quantity.hpp"
@@ -29,16 +31,14 @@ class Climber final : public Tuner {
         decay_(configuration.number("decay")),
         restart_(configuration.text("restart") == "never" ? 2 : configuration.number("restart")),
         step_(knob_ == Knob::increment ? first_step_ : -first_step_) {
-    const auto unscaled = [&](std::uint64_t amount) {
-      return static_cast<double>(amount) / cache.rate;
-    };
-    const double size = std::max(unscaled(counts_duels_ ? cache.sketch_width : cache.entries),
-                                 configuration.number("least-size"));
-    schedule_ = {.requests = cache.scaled(configuration.number("period") * size),
-                 .starts_when_full = knob_ != Knob::filter && !counts_duels_,
-                 .ends_at_duel = counts_duels_};
-    lowest_window_ =
-        configuration.number("least-window") * cache.rate / static_cast<double>(cache.entries);
+    const std::uint64_t size =
+        std::max(counts_duels_ ? std::bit_ceil(cache.full_entries) : cache.full_entries,
+                 configuration.count("least-size"));
+    schedule_ = {
+        .requests = cache.scaled(configuration.number("period") * static_cast<double>(size)),
+        .starts_when_full = knob_ != Knob::filter && !counts_duels_,
+        .ends_at_duel = counts_duels_};
+    lowest_window_ = configuration.number("least-window") / static_cast<double>(cache.full_entries);
   }
 
   Schedule schedule() const override { return schedule_; }
@@ -101,7 +101,8 @@ std::vector<Parameter> parameters_with(const Constants& defaults) {
           {.name = "least-size",
            .kind = Kind::count,
            .default_value = defaults.least_size,
-           .help = "A cache of fewer objects has the period of one with this many"},
+           .help = "A cache of fewer objects has the period of one with this many",
+           .highest = 1e9},
           {.name = "least-window",
            .kind = Kind::count,
            .default_value = defaults.least_window,

@@ -227,7 +227,7 @@ std::optional<double> Judged::completion_seconds(Time miss_penalty) const {
 
 TuneOptions quick_tune_options(const Workload& workload, const std::vector<CacheSize>& sizes) {
   constexpr Position longest_unsampled = 2'000'000;
-  TuneOptions options = {.policies = {"wtinylfu:tune=climber,caffeine"},
+  TuneOptions options = {.policies = {"wtinylfu:tune=auto,climber,caffeine"},
                          .statics = {"wtinylfu:window=1%,10%,20%,35%,50%,80%"}};
   if (workload.accesses() > longest_unsampled) options.sampling = Sampling::automatic();
   for (const CacheSize size : sizes) options.sizes.add(size);

@@ -33,9 +33,8 @@ class AdjustableWTinyLfu {
       : capacity_(setup.capacity),
         width_(sketch_width(setup)),
         increment_(static_cast<std::uint8_t>(configuration.count("increment"))),
-        sketch_(width_,
-                std::array{Sketch::Lane{
-                    increment_, increment_ > 1 || knob_of(configuration) == Knob::increment}}),
+        tunes_increment_(knob_of(configuration) == Knob::increment),
+        sketch_(width_, std::array{lane_for(increment_)}),
         judge_{sketch_.lane()},
         cache_(PlaceTable(setup.objects.count()), capacity_, configuration.number("window"),
                configuration.number("protected")) {}
@@ -56,19 +55,30 @@ class AdjustableWTinyLfu {
             .increment = static_cast<double>(increment_)};
   }
   void apply(Knobs& knobs) {
-    cache_.resize_window(limit_for(knobs.window, capacity_, 0, cache_.largest_window()));
+    if (const auto share = knobs.protected_share) {
+      const std::uint64_t window = limit_for(knobs.window, capacity_, 0, capacity_);
+      cache_.resize(window, share_of(capacity_ - window, std::clamp(*share, 0.0, 1.0)));
+    } else {
+      cache_.resize_window(limit_for(knobs.window, capacity_, 0, cache_.largest_window()));
+    }
     knobs.increment = std::clamp<double>(knobs.increment, 1, Sketch::largest_count);
     const auto increment = static_cast<std::uint8_t>(std::lround(knobs.increment));
-    if (increment != increment_) sketch_.set_increment(0, increment);
+    if (increment != increment_) sketch_.set_lane(0, lane_for(increment));
     increment_ = increment;
   }
 
  private:
   using Sketch = simd::CountMinSketch;
 
+  /// The paper's increment tuners age the sketch on every request, even at an increment of 1.
+  Sketch::Lane lane_for(std::uint8_t increment) const {
+    return {.increment = increment, .tallies_every_request = increment > 1 || tunes_increment_};
+  }
+
   std::uint64_t capacity_;
   std::uint64_t width_;
   std::uint8_t increment_;
+  bool tunes_increment_;
   Sketch sketch_;
   FrequencyJudge judge_;
   WindowedCache<Item> cache_;
@@ -142,6 +152,7 @@ class TunedSimulation : public Simulation {
     cache_ = {.knob = knob_of(configuration),
               .unit = setup.unit,
               .capacity = setup.capacity,
+              .full_entries = setup.full_entries,
               .sketch_width = sketch_width(setup),
               .rate = setup.rate,
               .start = knobs_};
@@ -189,8 +200,8 @@ class TunedSimulation : public Simulation {
     if (schedule_.ends_at_duel && (!was_full || hits.back() != 0)) return;
     Knobs next = knobs_;
     tuner_->decide(period_, next);
-    for (const Knob knob : all_knobs) {
-      if (std::isnan(next[knob])) throw Error("a tuner set a knob to NaN");
+    if (std::isnan(next.window + next.increment + next.filter + next.protected_share.value_or(0))) {
+      throw Error("a tuner set a knob to something that is not a number");
     }
     apply(next);
     knobs_ = next;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -25,6 +26,9 @@ struct Knobs {
   double increment = 1;
   /// A share of the cache.
   double filter = 0;
+  /// The protected segment's share of W-TinyLFU's main part. While it is not set, the window trades
+  /// space with that segment alone, as in Caffeine, and so cannot pass about 80%.
+  std::optional<double> protected_share;
 
   double& operator[](Knob knob) {
     return knob == Knob::window ? window : knob == Knob::increment ? increment : filter;
@@ -42,6 +46,8 @@ struct TunedCache {
   std::uint64_t capacity = 0;
   /// The objects that it holds; in bytes, an estimate.
   std::uint64_t entries = 0;
+  /// The same for the full-size cache.
+  std::uint64_t full_entries = 0;
   /// W-TinyLFU's sketch has 16 counters for each of these, and ages after 10 requests for each.
   std::uint64_t sketch_width = 0;
   /// The share of the full-size cache's requests that it sees.
