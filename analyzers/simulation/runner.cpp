@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
+#include <ctime>
 #include <map>
 
 #include "analyzers/simulation/block_reader.hpp"
@@ -34,6 +34,13 @@ std::optional<std::uint64_t> common_size(const Objects& objects) {
   const bool varies =
       std::ranges::adjacent_find(objects.size, std::ranges::not_equal_to{}) != objects.size.end();
   return varies ? std::nullopt : std::optional(objects.size[0]);
+}
+
+/// Processor time, which other work on the machine does not inflate.
+double thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 class Runner {
@@ -163,7 +170,6 @@ class Runner {
   }
 
   void advance(Task& task, const RequestBlock& block) const {
-    using Clock = std::chrono::steady_clock;
     std::array<HitMask, Tally::longest_block> masks;
     for (std::size_t done = 0; done < block.length();) {
       std::size_t length = std::min(masks.size(), block.length() - done);
@@ -172,9 +178,9 @@ class Runner {
       }
       const RequestBlock part = block.slice(done, length);
       const std::span<HitMask> hits(masks.data(), length);
-      const auto started = Clock::now();
+      const double started = thread_seconds();
       task.simulation->run(part, hits);
-      task.seconds += std::chrono::duration<double>(Clock::now() - started).count();
+      task.seconds += thread_seconds() - started;
       task.tally->add(part, hits);
       execution_.progress->advance(length * task.members.size());
       done += length;

@@ -47,7 +47,8 @@ ShadowCaches::ShadowCaches(const TunedCache& cache, double share, std::span<cons
       batch_sizes_(cache.unit == Unit::bytes ? batch_length : 0),
       batch_ids_(batch_length),
       batch_hits_(batch_length) {
-  const std::uint64_t capacity = part_of(cache.capacity, share);
+  const std::uint64_t capacity =
+      cache.unit == Unit::bytes ? part_of(cache.capacity, share) : entries_;
   least_size_ = capacity / (most_crowding * entries_) + 1;
   const std::uint64_t most_held =
       settings.size() * (cache.unit == Unit::bytes ? most_crowding * entries_ : entries_);

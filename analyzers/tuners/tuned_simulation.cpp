@@ -156,9 +156,7 @@ class TunedSimulation : public Simulation {
               .sketch_width = sketch_width(setup),
               .rate = setup.rate,
               .start = knobs_};
-    cache_.entries = setup.unit == Unit::objects
-                         ? setup.capacity
-                         : cache_.scaled(static_cast<double>(setup.full_entries));
+    cache_.entries = cache_.scaled(static_cast<double>(setup.full_entries));
     tuner_ = tuner.make(cache_, configuration);
     begin_period();
   }
