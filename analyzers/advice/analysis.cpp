@@ -7,6 +7,7 @@
 #include "analyzers/advice/sizing.hpp"
 #include "analyzers/curves/lru_curve.hpp"
 #include "analyzers/curves/optimum.hpp"
+#include "analyzers/policies/registry.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {
@@ -73,11 +74,17 @@ Sampling unless_quick_is_exact(Sampling quick, Sampling asked) {
 }
 
 Tuning judge_tuners(const Workload& workload, const std::vector<CacheSize>& sizes,
-                    const std::vector<Outcome>& optimum, Sampling sampling,
-                    const Execution& execution) {
+                    const Analysis& analysis, Sampling sampling, const Execution& execution) {
   TuneOptions options = quick_tune_options(workload, sizes);
   options.sampling = unless_quick_is_exact(options.sampling, sampling);
-  options.known_optimum = optimum;
+  options.known_optimum = analysis.optimum;
+  // "The best static setting" must not be worse than one that the sweep shows.
+  for (const Choice& choice : analysis.choices) {
+    for (const Outcome& leader : choice.ranking) {
+      if (policies().expand(leader.policy).front().policy().full_name() != "wtinylfu") continue;
+      options.statics.push_back(leader.policy);
+    }
+  }
   return tune(workload, options, execution);
 }
 
@@ -124,7 +131,7 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
   analysis.sweep = std::move(picked.outcomes);
 
   add_footprints(analysis, workload, options.backend, execution);
-  analysis.tuning = judge_tuners(workload, sizes, analysis.optimum, options.sampling, execution);
+  analysis.tuning = judge_tuners(workload, sizes, analysis, options.sampling, execution);
   if (objects.tenant_names.size() > 1) {
     analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);
     analysis.sharing = judge_sharing(workload, sizes, options.sampling, execution);

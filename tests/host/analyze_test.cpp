@@ -47,6 +47,15 @@ TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
   EXPECT_THAT(text, HasSubstr("lirs cuts the miss ratio from LRU's 100.0%"));
 }
 
+TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
+  // Keeping the small objects gains three hits a lap, and gives up one on the large object.
+  std::string text = "key,size\n";
+  for (int lap = 0; lap < 20; ++lap) text += "a,1\nb,1\nlarge,99\nc,1\nlarge,99\n";
+  const std::string trace = scratch_.write("t.csv", text);
+  EXPECT_THAT(summary({trace, "--size", "100B", "--policy", "s3fifo"}),
+              HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."));
+}
+
 TEST_F(Analyze, SaysThatNoCacheHelpsWhereNothingRepeats) {
   const std::string text = summary({loop(50, 1)});
   EXPECT_THAT(text, HasSubstr("No cache can help"));

@@ -2,7 +2,7 @@
 
 const YARDSTICK = "#aab4bf";
 
-/** Cuts a name down to the half of a chart that Chart.js leaves for labels. */
+/** Cuts a name down to half of a chart's width. */
 function fitted(name, { ctx, width }) {
   ctx.font = Chart.helpers.toFont(Chart.defaults.font).string;
   const letters = [...name].slice(0, 80);
@@ -40,6 +40,11 @@ function drawBars(parent, block) {
     stacked,
     title: axisTitle(block.categoryTitle),
     grid: { display: false },
+    afterFit(scale) {
+      if (!horizontal) return;
+      const widths = scale.ticks.map(({ label }) => scale.ctx.measureText(label).width);
+      scale.width = Math.max(...widths) + (block.categoryTitle ? 38 : 14);
+    },
     ticks: {
       color: INK,
       autoSkip: !horizontal,

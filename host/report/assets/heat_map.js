@@ -121,7 +121,7 @@ function drawHeatMap(parent, block) {
       interaction: { mode: "cell" },
       scales: { x: columns.scale, y: rows.scale },
       plugins: {
-        legend: { display: lines.length > 0, labels: { filter: ({ datasetIndex }) => datasetIndex > 0 } },
+        legend: lineLegend(lines.length > 0),
         tooltip: {
           position: "nearest",
           callbacks: {

@@ -26,13 +26,29 @@ function lineDatasets(series, xAxis, yAxis) {
       borderDash: stroke === "dashed" ? [7, 4] : lap ? [2, 2] : [],
       stepped: stroke === "steps",
       showLine: stroke !== "dots",
-      pointStyle: shape,
-      pointRadius: stroke === "dots" ? 4.5 : isDotted ? 2.5 : 0,
-      pointHoverRadius: 5,
+      pointStyle: stroke === "dots" ? "rectRot" : shape,
+      pointRadius: stroke === "dots" ? 5.5 : isDotted ? 2.5 : 0,
+      pointHoverRadius: 6,
       clip: 6,
       order: stroke === "dots" ? 0 : 1,
     };
   });
+}
+
+/** Shows each named series by a piece of its line, dashes included. */
+function lineLegend(display) {
+  const generateLabels = (chart) => chart.data.datasets.map((dataset, datasetIndex) => ({
+    text: dataset.label,
+    datasetIndex,
+    hidden: !chart.isDatasetVisible(datasetIndex),
+    fontColor: INK,
+    fillStyle: dataset.borderColor,
+    strokeStyle: dataset.borderColor,
+    lineWidth: 3,
+    lineDash: dataset.borderDash,
+    pointStyle: dataset.showLine ? "line" : dataset.pointStyle,
+  })).filter(({ text }) => text !== undefined);
+  return { display, labels: { generateLabels, pointStyleWidth: 20 } };
 }
 
 // Hovering picks the nearest point, and with it the other series' points at the same x.
@@ -109,7 +125,7 @@ function drawLines(parent, block) {
       interaction: { mode: "sameX" },
       scales: { x: scaleFor(x, { bounds: "data" }), y: scaleFor(y) },
       plugins: {
-        legend: { display: series.length > 1, labels: { sort: (a, b) => a.datasetIndex - b.datasetIndex } },
+        legend: lineLegend(block.series.length > 1),
         tooltip: {
           position: "nearest",
           itemSort: (a, b) => b.parsed.y - a.parsed.y,

@@ -45,7 +45,7 @@ function scaleFor(axis, more = {}) {
     ticks: { callback: (value) => MEASURES[axis.measure].tick(value), maxRotation: 0 },
     afterBuildTicks(scale) {
       if (!(scale.max > scale.min)) return;
-      const most = Math.max(3, scale.isHorizontal() ? scale.maxWidth / 70 : scale.maxHeight / 45);
+      const most = Math.max(3, scale.isHorizontal() ? scale.maxWidth / 70 : scale.maxHeight / 36);
       const place = axis.log ? logTicks : linearTicks;
       scale.ticks = place(axis.measure, scale.min, scale.max, most).map((value) => ({ value }));
     },

@@ -43,7 +43,9 @@ function drawTable(parent, block) {
       order.sort((a, b) => compareCells(column.cells[a], column.cells[b], direction));
       fill();
     };
-    header.append(element("button", { onclick }, titleWithUnit(column)));
+    // A spec such as memshare:reserved=50% may break after its colons.
+    const parts = titleWithUnit(column).split(/(?<=:)/).flatMap((part) => [part, element("wbr")]);
+    header.append(element("button", { onclick }, ...parts));
     return header;
   });
 

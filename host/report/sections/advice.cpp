@@ -81,6 +81,12 @@ Finding policy_finding(const Analysis& analysis) {
         "LRU needs about {}, {:.1f} times the space, to do as well. ", describe(*choice.lru_needs),
         static_cast<double>(choice.lru_needs->amount) / static_cast<double>(choice.size().amount));
   }
+  const double best_bytes = choice.best.counts.byte_miss_ratio();
+  const double lru_bytes = choice.lru.counts.byte_miss_ratio();
+  if (best_bytes >= lru_bytes + least_gain) {
+    detail += fmt::format("It misses more bytes than LRU, though: {} against {}. ",
+                          format_percent(best_bytes), format_percent(lru_bytes));
+  }
   return {
       fmt::format("With {}, {} cuts the miss ratio from LRU's {} to {}.", describe(choice.size()),
                   choice.best.policy, misses(choice.lru), misses(choice.best)),
