@@ -43,9 +43,14 @@ class ResidentPool {
   /// Uniform, with replacement. All are prefetched before any is read, so that the misses overlap.
   void draw(std::span<Resident*> drawn, Random& random) {
     Random local = random;  // stays in a register
-    for (Resident*& resident : drawn) {
-      resident = &residents_[local.below(count_)];
-      prefetch_line(resident);
+    Resident* const residents = residents_.data();
+    const std::uint64_t count = count_;
+    std::uint64_t bits = 0;
+    for (std::size_t index = 0; index < drawn.size(); ++index) {
+      // A random number serves twice: what the first product leaves over is still uniform.
+      bits = index % 2 == 0 ? local.next() : bits * count;
+      drawn[index] = residents + scale_below(bits, count);
+      prefetch_line(drawn[index]);
     }
     random = local;
   }

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "analyzers/cache_size.hpp"
+#include "traces/workload.hpp"
+
+namespace cachescope::testing {
+
+/// Whether each access hits, by the policy's rules as written, on plain lists. `policy` is a name,
+/// for its defaults.
+std::vector<bool> model_hits(std::string_view policy, const Workload& workload, CacheSize size);
+
+std::vector<bool> model_wtinylfu_hits(const Workload& workload, CacheSize size,
+                                      unsigned window_percent, std::uint8_t increment);
+
+}  // namespace cachescope::testing

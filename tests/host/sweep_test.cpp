@@ -1,0 +1,70 @@
+#include <gmock/gmock.h>
+
+#include "tests/host/run.hpp"
+#include "tests/testing/files.hpp"
+
+namespace cachescope::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsSupersetOf;
+using ::testing::StartsWith;
+
+class SweepCommand : public ::testing::Test {
+ protected:
+  std::vector<CsvRow> sweep(std::vector<std::string> options) const {
+    options.insert(options.begin(), {"sweep", trace_, "--format", "keys"});
+    return run_csv(options);
+  }
+
+  const ScratchDirectory scratch_;
+  const std::string trace_ = scratch_.write("loop", "A\nB\nC\nA\nB\nC\n");
+};
+
+TEST_F(SweepCommand, PrintsTheCommonColumns) {
+  EXPECT_EQ(
+      run({"sweep", "--policy", "lru", "--policy", "opt", trace_, "--format", "keys", "--size", "2",
+           "--csv"})
+          .out,
+      "tenant,policy,size,unit,requests,hits,miss_ratio,bytes,byte_hits,byte_miss_ratio,error\n"
+      "*,lru,2,objects,6,0,1,,,,0\n*,opt,2,objects,6,2,0.666666667,,,,0\n");
+}
+
+TEST_F(SweepCommand, PicksTargetsAndPrices) {
+  const auto best = sweep(
+      {"--policy", "lru", "--policy", "fifo", "--size", "3", "--best", "--miss-penalty", "disk"});
+  EXPECT_THAT(column(best, "pick"), ElementsAre("best", "tie"));
+  EXPECT_THAT(column(best, "mean_cost_us"), ElementsAre("5000", "5000"));
+  EXPECT_THAT(column(sweep({"--policy", "lru", "--target-miss-ratio", "50%"}), "size"),
+              ElementsAre("3"));
+  EXPECT_THAT(column(sweep({"--policy", "lru", "--target-miss-ratio", "0.1"}), "reached"),
+              ElementsAre("no"));
+}
+
+TEST_F(SweepCommand, AMisspeltPolicyIsRefusedBeforeTheTraceIsOpened) {
+  const Transcript transcript =
+      run({"sweep", "absent", "--policy", "lru", "--policy", "fofi", "--policy", "arc"});
+  EXPECT_EQ(transcript.status, 2);
+  EXPECT_THAT(transcript.err, StartsWith("cachescope: error: unknown policy 'fofi'"));
+  EXPECT_EQ(transcript.out, "");
+}
+
+TEST_F(SweepCommand, BadUsageGetsStatusTwoAndTheNearestName) {
+  EXPECT_THAT(run({"swep"}).err, HasSubstr("did you mean 'sweep'"));
+  EXPECT_THAT(run({"sweep", trace_, "--polcy", "lru"}).err, HasSubstr("did you mean '--policy'"));
+  EXPECT_THAT(run({"sweep", trace_, "--sample", "2"}).err,
+              HasSubstr("--sample: '2' is not off, auto"));
+  EXPECT_EQ(run({"sweep", trace_, "--size", "0"}).status, 2);
+  EXPECT_EQ(run({"sweep"}).status, 2);
+}
+
+TEST(PoliciesCommand, ListsParametersDefaultsAndPapers) {
+  EXPECT_THAT(column(run_csv({"policies"}), "policy"), IsSupersetOf({"2q", "lhd", "frd", "opt"}));
+  const std::string text = run({"policies"}).out;
+  EXPECT_THAT(text, HasSubstr("window=1%"));
+  EXPECT_THAT(text, HasSubstr("Megiddo and Modha"));
+}
+
+}  // namespace
+}  // namespace cachescope::testing
