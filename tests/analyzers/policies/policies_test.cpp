@@ -42,7 +42,8 @@ std::vector<Hits> hits_of(std::string_view spec, const Workload& workload, Cache
 
 std::vector<Outcome> sweep_of(const Workload& workload, std::vector<std::string> specs,
                               std::string_view sizes, const Execution& execution = {}) {
-  SweepOptions options{.policies = std::move(specs), .by_tenant = workload.objects.has_tenants()};
+  const bool by_tenant = workload.objects.has_tenants() && specs[0] != "opt";
+  SweepOptions options{.policies = std::move(specs), .by_tenant = by_tenant};
   options.sizes.add(sizes);
   return sweep(workload, options, execution);
 }
