@@ -49,7 +49,9 @@ class Sieve {
 PolicyInfo sieve_policy() {
   return simulated<Sieve>({.name = "sieve",
                            .summary = "Like clock, but objects that were hit keep their place",
-                           .paper = "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024"});
+                           .paper = "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
+                           // The hand can wait among the newest objects for longer in a full cache.
+                           .scaling_bias = 0.01});
 }
 
 }  // namespace cachescope

@@ -219,7 +219,9 @@ PolicyInfo wtinylfu_policy() {
           .cost = {.per_resident = 128},
           .most_members = SharedRecencyLog<CountedItem>::most_caches,
           .grouped_by = "increment",
-          .needs_fingerprints = true};
+          .needs_fingerprints = true,
+          // One strong victim stops all admission, and a full cache meets more of them.
+          .scaling_bias = 0.04};
 }
 
 }  // namespace cachescope

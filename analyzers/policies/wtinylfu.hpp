@@ -49,9 +49,9 @@ class WindowedCache {
  public:
   using Entry = Fingerprinted<Item>;
 
-  WindowedCache(PlaceTable places, std::uint64_t capacity, double window_share,
+  WindowedCache(std::size_t objects, std::uint64_t capacity, double window_share,
                 double protected_share)
-      : limits_(capacity, window_share, protected_share), queues_(std::move(places)) {}
+      : limits_(capacity, window_share, protected_share), queues_(objects) {}
 
   void prefetch(ObjectId object) const { queues_.prefetch(object); }
   std::uint64_t occupancy() const { return queues_.weight(window) + main_weight(); }

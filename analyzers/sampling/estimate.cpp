@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace cachescope {
 namespace {
@@ -15,7 +14,7 @@ constexpr double normal_95 = 1.96;
 constexpr std::size_t fewest_reliable_objects = 30;
 /// A small cache differs from a large one by chance, as the root of its objects. This factor on
 /// that term gives the intervals their coverage on generated workloads.
-const double scaling_noise = getenv("NOISE") ? atof(getenv("NOISE")) : 0.4;
+constexpr double scaling_noise = 0.15;
 
 /// How the sampled objects of the workload, or of a tenant, differ from their strata.
 struct Residuals {
@@ -52,7 +51,7 @@ MissShares miss_shares(const Miniature& miniature, std::span<const std::uint32_t
 std::uint64_t whole_number(double value) { return static_cast<std::uint64_t>(std::round(value)); }
 
 Outcome outcome_of(const Population::Totals& totals, const MissShares& shares,
-                   const Residuals& residuals, double miniature_entries) {
+                   const Residuals& residuals, double model_variance) {
   Reuses all;
   Reuses missed = residuals.sum;
   for (std::size_t stratum = 0; stratum < shares.size(); ++stratum) {
@@ -75,7 +74,7 @@ Outcome outcome_of(const Population::Totals& totals, const MissShares& shares,
   // A sample in which every reuse hit, or none did, does not show that none differs.
   const double unseen =
       all.count / static_cast<double>(std::max<std::size_t>(residuals.reused_objects, 1));
-  const double scaling = scaling_noise * scaling_noise * hits * misses / miniature_entries;
+  const double scaling = model_variance * hits * misses;
   const double spread = normal_95 * std::sqrt(residuals.variance + scaling + unseen * unseen);
   outcome.error = (outcome.is_unreliable ? widest : std::min(spread, widest)) /
                   static_cast<double>(totals.counts.requests);
@@ -86,7 +85,7 @@ Outcome outcome_of(const Population::Totals& totals, const MissShares& shares,
 
 std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
                                        std::span<const std::uint32_t> object_hits,
-                                       std::uint64_t entries, bool by_tenant) {
+                                       const ScaledCache& cache, bool by_tenant) {
   const Selection& selection = miniature.selection();
   const Population& population = miniature.population();
   const MissShares shares = miss_shares(miniature, object_hits);
@@ -116,12 +115,12 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
     tenant.certain_objects += kept.weight == 1 ? 1 : 0;
   }
 
-  const double miniature_entries = std::max(1.0, static_cast<double>(entries) * selection.rate);
-  std::vector<Outcome> outcomes = {
-      outcome_of(population.whole(), shares, whole, miniature_entries)};
+  const double entries = std::max(1.0, static_cast<double>(cache.entries) * selection.rate);
+  const double model_variance = scaling_noise * scaling_noise / entries + cache.bias * cache.bias;
+  std::vector<Outcome> outcomes = {outcome_of(population.whole(), shares, whole, model_variance)};
   for (TenantId tenant = 0; tenant < tenants.size(); ++tenant) {
     outcomes.push_back(
-        outcome_of(population.tenants()[tenant], shares, tenants[tenant], miniature_entries));
+        outcome_of(population.tenants()[tenant], shares, tenants[tenant], model_variance));
     outcomes.back().tenant = tenant;
   }
   for (Outcome& outcome : outcomes) outcome.sample_rate = selection.rate;

@@ -7,14 +7,22 @@
 
 namespace cachescope {
 
+/// What the error depends on, beside the sample.
+struct ScaledCache {
+  /// Objects in the full-size cache.
+  std::uint64_t entries = 0;
+  /// As `PolicyInfo::scaling_bias`.
+  double bias = 0;
+};
+
 /// Scales one cache's counted hits on each of a miniature's objects up to the whole workload.
 /// Returns the whole trace's row and then, on request, each tenant's, with the policy and size left
-/// for the caller. `entries` is the number of objects that the full-size cache holds.
+/// for the caller.
 ///
 /// First and stale requests are known misses. Only the share of the others that miss is estimated,
 /// for each level of popularity, and applied to the workload's exact count of them.
 std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
                                        std::span<const std::uint32_t> object_hits,
-                                       std::uint64_t entries, bool by_tenant);
+                                       const ScaledCache& cache, bool by_tenant);
 
 }  // namespace cachescope

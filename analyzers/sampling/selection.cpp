@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 
 #include "support/quantity.hpp"
@@ -14,7 +13,7 @@ namespace {
 /// An object is very hot if it alone would make this share of the sample's accesses.
 constexpr double hot_share = 1.0 / 32;
 /// An object is very large if it would take this share of the miniature.
-const double large_share = getenv("LARGE") ? 1.0 / atof(getenv("LARGE")) : 1.0 / 256;
+constexpr double large_share = 1.0 / 256;
 
 struct Offer {
   ObjectId object = 0;

@@ -52,6 +52,9 @@ struct PolicyInfo {
   std::string grouped_by;
   bool needs_fingerprints = false;
   bool needs_tenants = false;
+  /// How far its miniatures stray however large they are, as one deviation in units of the root of
+  /// hits × avoidable misses. It is 0 unless single objects hold up the whole cache.
+  double scaling_bias = 0;
 
   /// Where set, answers all sizes at once, and is preferred to unsampled simulation. Returns the
   /// whole trace's row for each size, and on request each tenant's part in it.

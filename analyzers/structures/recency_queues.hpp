@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <memory>
 #include <utility>
 
 #include "support/buffer.hpp"
@@ -13,29 +12,6 @@
 #include "traces/objects.hpp"
 
 namespace cachescope {
-
-/// One 32-bit place per object for each of several caches. Caches that run in step share a table,
-/// so that one cache miss brings in the requested object's place in all of them.
-class PlaceTable {
- public:
-  explicit PlaceTable(std::size_t objects, std::size_t caches = 1)
-      : storage_(std::make_shared<Buffer<std::uint32_t>>(objects * caches)),
-        places_(storage_->data()),
-        stride_(caches) {}
-
-  PlaceTable for_cache(std::size_t cache) const {
-    PlaceTable view = *this;
-    view.places_ = storage_->data() + cache;
-    return view;
-  }
-  std::uint32_t& operator[](std::size_t object) const { return places_[object * stride_]; }
-  std::size_t objects() const { return storage_->size() / stride_; }
-
- private:
-  std::shared_ptr<Buffer<std::uint32_t>> storage_;
-  std::uint32_t* places_;
-  std::size_t stride_;
-};
 
 /// Up to seven lists ordered from oldest to newest, with each object in at most one. `Entry` has an
 /// `id` and a `size()`. Queues are numbered from 1; 0 stands for none.
@@ -49,14 +25,13 @@ class RecencyQueues {
   static_assert(Count < 8 && Shift >= 3);
 
  public:
-  explicit RecencyQueues(PlaceTable places) : places_(std::move(places)) {
+  explicit RecencyQueues(std::size_t objects) : places_(objects) {
     for (unsigned number = 1; number <= Count; ++number) {
       Queue& queue = queues_[number];
       queue.head = queue.tail = queue.purged_at = number;
       rebuild(queue, fewest_slots);
     }
   }
-  explicit RecencyQueues(std::size_t objects) : RecencyQueues(PlaceTable(objects)) {}
 
   void prefetch(ObjectId object) const { prefetch_line(&places_[object]); }
 
@@ -229,14 +204,13 @@ class RecencyQueues {
 
   /// Clears the places of evicted objects before the tail comes round to them again.
   void purge(Queue& queue) {
-    for (std::size_t object = 0, end = places_.objects(); object < end; ++object) {
-      std::uint32_t& place = places_[object];
+    for (std::uint32_t& place : places_) {
       if ((place & 7) == (queue.head & 7) && !queue.spans(place)) place = 0;
     }
     queue.purged_at = queue.tail;
   }
 
-  PlaceTable places_;
+  Buffer<std::uint32_t> places_;
   std::array<Queue, Count + 1> queues_;
 };
 

@@ -101,10 +101,11 @@ class Batch {
                          miniature.true_size());
     const Breakdown breakdown = {.by_object = true, .interval = scaled_interval(sample)};
     run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
-      const std::uint64_t entries =
-          entries_of(candidates_[index].size, whole_.objects, whole_.footprint_bytes);
+      const auto& [configuration, size] = candidates_[index];
+      const ScaledCache cache = {entries_of(size, whole_.objects, whole_.footprint_bytes),
+                                 configuration->policy().scaling_bias};
       for (Outcome& outcome :
-           estimate_outcomes(miniature, tallies.object_hits, entries, options_.by_tenant)) {
+           estimate_outcomes(miniature, tallies.object_hits, cache, options_.by_tenant)) {
         record(index, std::move(outcome));
       }
     });

@@ -36,7 +36,7 @@ class AdjustableWTinyLfu {
         tunes_increment_(knob_of(configuration) == Knob::increment),
         sketch_(width_, std::array{lane_for(increment_)}),
         judge_{sketch_.lane()},
-        cache_(PlaceTable(setup.objects.count()), capacity_, configuration.number("window"),
+        cache_(setup.objects.count(), capacity_, configuration.number("window"),
                configuration.number("protected")) {}
 
   void prefetch(const RequestBlock& block, std::size_t index) const {

@@ -30,7 +30,8 @@ PolicyInfo tuned_variant(const PolicyInfo& plain, const TunerInfo& tuner,
             return simulate_tuned(setup, *members.front(), tuner);
           },
       .cost = plain.cost,
-      .needs_fingerprints = true};
+      .needs_fingerprints = true,
+      .scaling_bias = plain.scaling_bias};
   for (const Parameter& parameter : tuner.parameters) {
     if (parameter.name == "knob") {
       tuned.parameters.front() = parameter;

@@ -105,7 +105,7 @@ template <class Item>
 Hits resizable_hits(const Workload& workload, CacheSize size) {
   simd::CountMinSketch sketch(sketch_width(Subject(workload).setup_for(size, 0)));
   FrequencyJudge judge{sketch.lane()};
-  WindowedCache<Item> cache(PlaceTable(workload.objects.count()), size.amount, 0.2, 0.8);
+  WindowedCache<Item> cache(workload.objects.count(), size.amount, 0.2, 0.8);
   BlockReader reader(workload, {true, true}, workload.accesses(), 0);
   const RequestBlock block = reader.read(0);
   Hits hits;

@@ -1,0 +1,75 @@
+"""Sweeps of the standard workload: many windows, every policy, and hundreds of miniatures."""
+
+from collections.abc import Sequence
+
+from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, at_least, at_most
+
+WINDOWS = "wtinylfu:window=1%,2%,3%,5%,7%,10%,15%,20%,25%,30%,35%,40%,50%,60%,70%,80%"
+GRID = "wtinylfu:window=1%,5%,10%,20%,30%,40%,50%,60%,80%:increment=1..15"
+EIGHT_SIZES = "25000..1000000/8"
+# How far libCacheSim's package may be from our miss ratio. It has other variants of some policies
+# than the reference rows do, and others are randomised.
+TOLERANCE = 0.02
+
+
+def measure_windows(bench: Bench) -> None:
+    trace = bench.standard()
+    peer = bench.peer("wtinylfu", trace, STANDARD_SIZE)
+    sweep = ("sweep", trace, "--policy", WINDOWS, "--size", STANDARD_SIZE)
+    one, two = (bench.cachescope(*sweep, threads=threads) for threads in (1, 2))
+    bench.expect_agreement(one.rows[0], peer, TOLERANCE)
+    rate = len(one.rows) * STANDARD_REQUESTS / one.seconds
+    bench.figure(
+        "16 W-TinyLFU windows / libCacheSim, requests per second on one thread",
+        rate / peer.rate,
+        at_least(25),
+        f"{rate / 1e6:.1f} M/s and {peer.rate / 1e6:.2f} M/s",
+    )
+    bench.figure(
+        "the same sweep, speed on two threads / on one",
+        one.seconds / two.seconds,
+        at_least(1.7),
+        f"{two.seconds:.2f} s and {one.seconds:.2f} s",
+    )
+
+
+def measure_miniatures(bench: Bench) -> None:
+    trace = bench.standard()
+    peer = bench.peer("wtinylfu", trace, STANDARD_SIZE)
+    sweep = ("sweep", trace, "--policy", GRID, "--size", "50000..1000000/4", "--sample", "auto")
+    ours = bench.cachescope(*sweep, threads=2)
+    bench.figure(
+        f"{len(ours.rows)} sampled configurations on two threads / libCacheSim's one, time",
+        ours.seconds / peer.seconds,
+        at_most(0.25),
+        f"{ours.seconds:.2f} s and {peer.seconds:.1f} s",
+    )
+
+
+def compare_policies(bench: Bench, policies: Sequence[str], least_ratio: float) -> None:
+    trace = bench.standard()
+    for policy in policies:
+        ours = bench.cachescope("sweep", trace, "--policy", policy, "--size", EIGHT_SIZES)
+        peer_seconds = 0.0
+        for row in ours.rows:
+            peer = bench.peer(policy, trace, int(row["size"]))
+            bench.expect_agreement(row, peer, TOLERANCE)
+            peer_seconds += peer.seconds
+        bench.figure(
+            f"{policy} at eight sizes / libCacheSim, requests per second on one thread",
+            peer_seconds / ours.seconds,
+            at_least(least_ratio),
+            f"{ours.seconds:.1f} s and {peer_seconds:.0f} s",
+        )
+
+
+def measure_common_policies(bench: Bench) -> None:
+    compare_policies(bench, ["fifo", "clock", "sieve", "arc", "lirs", "s3fifo"], 8)
+
+
+def measure_other_policies(bench: Bench) -> None:
+    compare_policies(bench, ["lru", "slru", "lfu", "2q", "gdsf", "wtinylfu"], 3)
+
+
+def measure_randomised_policies(bench: Bench) -> None:
+    compare_policies(bench, ["hyperbolic", "lhd"], 3)
