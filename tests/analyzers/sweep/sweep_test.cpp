@@ -161,19 +161,24 @@ TEST(Sampling, AMiniatureKeepsItsShareOfRequestsAndBytesDespiteHotAndLargeObject
   }
 }
 
-TEST(Sampling, ATenantTooSmallForTheSampleIsMarked) {
-  SweepOptions options = options_of({"fifo"}, "20000", Sampling::at_rate(0.01));
+TEST(Sampling, TenantsIntervalsHoldAndOneTooSmallForTheSampleIsMarked) {
+  SweepOptions options = options_of({"fifo"}, "20000");
   options.by_tenant = true;
-  const auto sampled = sweep(large_workload(), options);
-  options.sampling = Sampling::off();
   const auto exact = sweep(large_workload(), options);
-  EXPECT_FALSE(sampled[1].is_unreliable);
-  EXPECT_TRUE(sampled[2].is_unreliable);
-  for (const std::size_t row : {1, 2}) {
-    EXPECT_EQ(sampled[row].counts.requests, exact[row].counts.requests);
-    EXPECT_NEAR(sampled[row].counts.miss_ratio(), exact[row].counts.miss_ratio(),
-                sampled[row].error + 1e-9);
+  options.sampling = Sampling::at_rate(0.01);
+  std::array<int, 3> inside{};
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    const auto sampled = sweep(large_workload(), options, {.seed = seed});
+    for (std::size_t row = 0; row < inside.size(); ++row) {
+      EXPECT_EQ(sampled[row].is_unreliable, row == 2);
+      EXPECT_EQ(sampled[row].counts.requests, exact[row].counts.requests);
+      const double off = sampled[row].counts.miss_ratio() - exact[row].counts.miss_ratio();
+      inside[row] += std::abs(off) <= sampled[row].error + 1e-9 ? 1 : 0;
+    }
   }
+  EXPECT_GE(inside[0], 17);
+  EXPECT_GE(inside[1], 17);
+  EXPECT_EQ(inside[2], 20);
 }
 
 TEST(Sampling, RateOneIsUnsampledForEveryPolicy) {
