@@ -1,17 +1,19 @@
 // Appended to a report by test_report_in_browser.py: uses the page as a reader would, and writes
 // what it saw into the document.
 
-function inkedShare(canvas) {
+/** The pixels between the axes that show data: grid lines and markers are grey, and data is not. */
+function inkedPixels({ canvas, chartArea, currentDevicePixelRatio: scale, config }) {
   const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
   copy.drawImage(canvas, 0, 0);
-  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-  let coloured = 0;
+  const { left, top, width, height } = chartArea;
+  const { data } = copy.getImageData(left * scale, top * scale, width * scale, height * scale);
+  const isHeatMap = config.type === "scatter";  // it has no grid, and its cells may be grey
+  let inked = 0;
   for (let at = 0; at < data.length; at += 4) {
-    // Axes, grid lines and text are grey; only data has colour.
-    const [red, green, blue, alpha] = data.subarray(at, at + 4);
-    coloured += alpha > 200 && Math.max(red, green, blue) - Math.min(red, green, blue) > 60;
+    const spread = Math.abs(data[at] - data[at + 1]) + Math.abs(data[at + 1] - data[at + 2]);
+    inked += data[at + 3] > 200 && (isHeatMap || spread > 60);
   }
-  return coloured / (data.length / 4);
+  return inked;
 }
 
 function hoverText(chart) {
@@ -28,7 +30,7 @@ function describeFigure(figure) {
   const chart = canvas && Chart.getChart(canvas);
   return {
     title: figure.querySelector("h3").textContent,
-    inked: canvas && inkedShare(canvas),
+    inked: chart && inkedPixels(chart),
     hover: chart && hoverText(chart),
     series: chart && chart.data.datasets.map(({ label }) => label),
     rows: [...figure.querySelectorAll("tbody tr")].map((row) => [...row.cells].map((cell) => cell.textContent)),

@@ -70,7 +70,7 @@ function drawBars(parent, block) {
     plugins: showsValues ? [errorMarks, barValues(value.measure)] : [errorMarks],
     options: {
       indexAxis: horizontal ? "y" : "x",
-      layout: { padding: { right: showsValues ? 52 : 8 } },
+      layout: { padding: { right: showsValues ? 58 : 8 } },
       interaction: { mode: "index", axis: horizontal ? "y" : "x", intersect: false },
       scales: horizontal ? { x: valueScale, y: categoryScale } : { x: categoryScale, y: valueScale },
       plugins: {

@@ -10,7 +10,7 @@ function heading({ title, caption }) {
   return element("figcaption", {}, element("h3", {}, title), element("p", {}, caption));
 }
 
-/** Calls `onSearch` with a test for text: does it hold one of the comma-separated terms? */
+/** Calls `onSearch` with two tests for text: does it hold, and is it, one of the comma-separated terms? */
 function searchBox(placeholder, onSearch) {
   const input = element("input", { type: "search", placeholder, ariaLabel: placeholder });
   input.addEventListener("input", () => {

@@ -79,7 +79,7 @@ function markerLines(markers = []) {
         ctx.lineTo(pixel, chartArea.bottom);
         ctx.stroke();
         const half = ctx.measureText(label).width / 2;
-        const centre = Math.min(pixel, chartArea.right - half);
+        const centre = Math.min(Math.max(pixel, chartArea.left + half), chartArea.right - half);
         if (centre - half < freeFrom) continue;
         ctx.fillText(label, centre, chartArea.top - 7);
         freeFrom = centre + half + 6;
@@ -116,6 +116,7 @@ function drawLines(parent, block) {
       chart.update();
     });
   }
+  const isAllZero = !series.some((one) => one.y.some(Boolean));  // or the axis would go negative
   const chart = addPlot(parent, block, {
     type: "line",
     data: { datasets: lineDatasets(series.slice(0, mostDrawn), x, y) },
@@ -123,7 +124,7 @@ function drawLines(parent, block) {
     options: {
       layout: { padding: { top: block.markers ? 22 : 6, right: 8 } },
       interaction: { mode: "sameX" },
-      scales: { x: scaleFor(x, { bounds: "data" }), y: scaleFor(y) },
+      scales: { x: scaleFor(x, { bounds: "data" }), y: scaleFor(y, { beginAtZero: isAllZero }) },
       plugins: {
         legend: lineLegend(block.series.length > 1),
         tooltip: {

@@ -22,12 +22,14 @@ function drawTable(parent, block) {
   const searched = alignments.includes("") ? columns.filter((_, index) => !alignments[index]) : columns;
 
   let matches = () => true;
+  let isExact = () => false;
   let limit = FIRST_ROWS;
   const body = element("tbody");
   const status = element("span", { className: "note" });
   const more = element("button", { onclick() { limit += MORE_ROWS; fill(); } }, "Show more");
   function fill() {
     const found = order.filter((row) => searched.some((column) => matches(textOf(column, row))));
+    found.sort((a, b) => isExact(textOf(searched[0], b)) - isExact(textOf(searched[0], a)));
     body.replaceChildren(...found.slice(0, limit).map((row) => element("tr", {}, ...columns.map(
       (column, index) => element("td", { className: alignments[index] }, textOf(column, row))))));
     status.textContent = `${exactCount(body.rows.length)} of ${exactCount(found.length)} rows`;
@@ -53,7 +55,7 @@ function drawTable(parent, block) {
   const scroller = element("div", { className: "scroller" }, table);
   fill();
   if (order.length <= FIRST_ROWS) return parent.append(scroller);
-  const search = searchBox("Search", (test) => { matches = test; fill(); });
+  const search = searchBox("Search", (...tests) => { [matches, isExact] = tests; fill(); });
   parent.append(element("div", { className: "controls" }, search), scroller,
                 element("div", { className: "controls" }, status, more));
 }

@@ -29,7 +29,7 @@ Finding size_finding(const Analysis& analysis, const Workload& workload) {
   const Outcome& knee = outcome_at(curve, size_for_share(curve, 0.75));
   std::string detail;
   if (const CacheSize half = size_for_share(curve, 0.5); half != knee.size) {
-    detail += fmt::format("Half of those hits take {}. ", describe(half));
+    detail += fmt::format("Half of the possible hits take {}. ", describe(half));
   }
   if (const CacheSize most = size_for_share(curve, 0.9); most != knee.size) {
     detail += fmt::format("Nine tenths take {}. ", describe(most));
