@@ -4,7 +4,7 @@
 #include "analyzers/tenants/credit_pool.hpp"
 #include "analyzers/tenants/memshare_settings.hpp"
 #include "analyzers/tenants/need_tree.hpp"
-#include "analyzers/tenants/object_lists.hpp"
+#include "analyzers/tenants/tenant_queues.hpp"
 
 namespace cachescope {
 namespace {
@@ -18,27 +18,25 @@ class Memshare final : public Simulation {
       : settings_(std::move(settings)),
         capacity_(setup.capacity),
         in_bytes_(setup.unit == Unit::bytes),
-        lists_(setup.objects),
-        tenants_(settings_.reserved.size()),
-        shadows_(settings_.shadow ? tenants_.size() : 0),
-        needs_(tenants_.size()),
-        pool_(tenants_.size(), settings_.pooled, settings_.credit, setup.seed),
+        residents_(setup.objects),
+        reserved_(settings_.reserved),
+        needs_(reserved_.size()),
+        pool_(reserved_.size(), settings_.pooled, settings_.credit, setup.seed),
         ledger_(setup, counts_neighbours),
+        active_(reserved_.size()),
         active_until_(settings_.idle_tax > 0 ? setup.objects.count() : 0),
         period_end_(settings_.idle_period) {
-    for (std::size_t id = 0; id < tenants_.size(); ++id) {
-      tenants_[id].reserved = settings_.reserved[id];
-    }
+    if (settings_.shadow) shadows_.emplace(setup.objects);
   }
 
   [[gnu::flatten]] void run(const RequestBlock& block, std::span<HitMask> hits) override {
     const RequestBlock requests = block;  // a local copy cannot alias the state
     for (std::size_t index = 0; index < requests.length(); ++index) {
-      if (index + 2 * prefetch_distance < requests.length()) {
-        lists_.prefetch(requests.object[index + 2 * prefetch_distance]);
-        __builtin_prefetch(&tenants_[requests.tenant[index + 2 * prefetch_distance]]);
-        lists_.prefetch_neighbours(requests.object[index + prefetch_distance]);
-        lists_.prefetch(tenants_[requests.tenant[index + prefetch_distance]].residents.newest);
+      if (const std::size_t far = index + 2 * prefetch_distance; far < requests.length()) {
+        const std::size_t near = index + prefetch_distance / 2;
+        residents_.prefetch(requests.tenant[far], requests.object[far]);
+        residents_.prefetch_ring(requests.tenant[near], requests.object[near]);
+        if (shadows_) shadows_->prefetch(requests.tenant[far], requests.object[far]);
       }
       hits[index] = access(requests, index) ? 1 : 0;
     }
@@ -46,53 +44,38 @@ class Memshare final : public Simulation {
   std::uint64_t occupancy(std::size_t /*member*/) const override { return occupancy_; }
   std::any take_details(std::size_t /*member*/) override {
     SchemeDetails details{ledger_.harm(), ledger_.take_neighbours()};
-    for (TenantId id = 0; id < tenants_.size(); ++id) {
+    for (TenantId id = 0; id < reserved_.size(); ++id) {
       details.targets.push_back(target_of(id) / settings_.parts_per_unit);
     }
     return details;
   }
 
  private:
-  using Entry = ObjectLists::Entry;
-
-  // An object's tag is one of these, plus its blame times `states`.
-  static constexpr std::uint32_t unknown = 0;
-  static constexpr std::uint32_t resident = 1;
-  static constexpr std::uint32_t remembered = 2;
-  static constexpr std::uint32_t states = 4;
-
-  struct Tenant {
-    ObjectLists::List residents;
-    /// After tax.
-    double reserved = 0;
-    /// The size of the distinct objects that it has accessed in this idle period.
-    std::uint64_t active = 0;
-  };
+  using Entry = TenantQueues::Entry;
 
   bool access(const RequestBlock& block, std::size_t index) {
     const Entry entry{block.object[index], in_bytes_ ? block.size[index] : 1};
     const TenantId id = block.tenant[index];
     if (!active_until_.empty()) note_activity(id, entry, block.start + index);
-    ObjectLists::List& residents = tenants_[id].residents;
-    const std::uint32_t tag = lists_.tag(entry.id);
-    if (tag == resident) {
-      lists_.erase(residents, entry);
-      lists_.push(residents, entry);
+    if (residents_.contains(entry.id)) {
+      residents_.erase(id, entry);
+      residents_.push(id, entry);
       return true;
     }
     if (entry.size > capacity_) return false;
-    ledger_.miss(tag / states, block, index);
-    if (tag % states == remembered) reward(id, entry);
+    // An evicted object's tag is its blame plus 1.
+    if (const std::uint32_t tag = residents_.tag(entry.id); tag != 0) {
+      ledger_.miss(tag - 1, block, index);
+      if (recall(id, entry)) award_credit(id);
+    }
     while (entry.size > capacity_ - occupancy_) evict(block, index);
-    lists_.push(residents, entry);
-    lists_.tag(entry.id) = resident;
+    residents_.push(id, entry);
     occupancy_ += entry.size;
     update_need(id);
     return false;
   }
 
-  void reward(TenantId id, Entry entry) {
-    if (settings_.shadow) lists_.erase(shadows_[id], entry);
+  void award_credit(TenantId id) {
     const TenantId donor = pool_.award(id);
     if (donor == id) return;
     update_need(donor);
@@ -101,22 +84,29 @@ class Memshare final : public Simulation {
 
   void evict(const RequestBlock& block, std::size_t index) {
     const TenantId victim = needs_.lowest();
-    const Entry entry = lists_.pop(tenants_[victim].residents);
+    const Entry entry = residents_.pop(victim);
     occupancy_ -= entry.size;
     update_need(victim);
-    lists_.tag(entry.id) = ledger_.evict(victim, block, index) * states + remembered;
-    if (!settings_.shadow) return;
-    ObjectLists::List& shadow = shadows_[victim];
-    lists_.push(shadow, entry);
-    while (shadow.weight > *settings_.shadow) {
-      lists_.tag(lists_.pop(shadow).id) ^= remembered ^ unknown;
-    }
+    residents_.set_tag(entry.id, ledger_.evict(victim, block, index) + 1);
+    if (!shadows_) return;
+    shadows_->push(victim, entry);
+    while (shadows_->weight(victim) > settings_.shadow)
+      shadows_->set_tag(shadows_->pop(victim).id, 0);
   }
 
-  double target_of(TenantId id) const { return tenants_[id].reserved + pool_.of(id); }
+  /// Whether the tenant still remembered an evicted object, which it now forgets.
+  bool recall(TenantId id, Entry entry) {
+    if (!shadows_) return true;
+    if (!shadows_->contains(entry.id)) return false;
+    shadows_->erase(id, entry);
+    shadows_->set_tag(entry.id, 0);
+    return true;
+  }
+
+  double target_of(TenantId id) const { return reserved_[id] + pool_.of(id); }
 
   void update_need(TenantId id) {
-    const auto actual = static_cast<std::int64_t>(tenants_[id].residents.weight);
+    const auto actual = static_cast<std::int64_t>(residents_.weight(id));
     needs_.set(id, actual == 0 ? NeedTree::unbounded : target_of(id) / static_cast<double>(actual));
   }
 
@@ -124,17 +114,17 @@ class Memshare final : public Simulation {
     if (at == period_end_) levy_idle_tax();
     if (entry.size > capacity_) return;
     if (std::exchange(active_until_[entry.id], period_end_) != period_end_) {
-      tenants_[id].active += entry.size;
+      active_[id] += entry.size;
     }
   }
 
   /// For the next period, a tenant loses the taxed share of what it left idle in the last.
   [[gnu::noinline]] void levy_idle_tax() {
-    for (TenantId id = 0; id < tenants_.size(); ++id) {
+    for (TenantId id = 0; id < reserved_.size(); ++id) {
       const double active =
-          static_cast<double>(std::exchange(tenants_[id].active, 0)) * settings_.parts_per_unit;
+          static_cast<double>(std::exchange(active_[id], 0)) * settings_.parts_per_unit;
       const double idle = std::max(0.0, settings_.reserved[id] - active);
-      tenants_[id].reserved = settings_.reserved[id] - std::floor(settings_.idle_tax * idle);
+      reserved_[id] = settings_.reserved[id] - std::floor(settings_.idle_tax * idle);
       update_need(id);
     }
     period_end_ += settings_.idle_period;
@@ -144,12 +134,16 @@ class Memshare final : public Simulation {
   std::uint64_t capacity_;
   bool in_bytes_;
   std::uint64_t occupancy_ = 0;
-  ObjectLists lists_;
-  std::vector<Tenant> tenants_;
-  std::vector<ObjectLists::List> shadows_;
+  TenantQueues residents_;
+  /// Only where they are bounded.
+  std::optional<TenantQueues> shadows_;
+  /// After tax.
+  std::vector<double> reserved_;
   NeedTree needs_;
   CreditPool pool_;
   InterferenceLedger ledger_;
+  /// Per tenant, the size of the distinct objects that it has accessed in this idle period.
+  std::vector<std::uint64_t> active_;
   /// Per object, the end of the last idle period in which it was accessed. Empty without a tax.
   Buffer<Position> active_until_;
   Position period_end_;
@@ -168,7 +162,7 @@ PolicyInfo memshare_scheme(const SchemeContext& context) {
                                                   MemshareSettings(setup, *members[0], context),
                                                   context.counts_neighbours);
               },
-          .cost = {.per_object = context.counts_neighbours ? 56U : 24U, .per_resident = 0},
+          .cost = {.per_object = context.counts_neighbours ? 48U : 16U, .per_resident = 48},
           .needs_tenants = true};
 }
 
