@@ -84,6 +84,15 @@ void add_tenant_columns(Columns& columns) {
   columns.of_harm("misses_caused", &Harm::caused);
 }
 
+Table sizes_table(const std::vector<Outcome>& parts, const Objects& objects) {
+  Table table{{"tenant", "size", "unit", "policy"}};
+  for (const Outcome& part : parts) {
+    table.rows.push_back({tenant_label(objects, part.tenant), part.size.amount,
+                          std::string(name_of(part.size.unit)), part.policy});
+  }
+  return table;
+}
+
 }  // namespace
 
 Table sharing_table(const TenantAnalysis& analysis, const Objects& objects, bool by_tenant) {
@@ -120,17 +129,39 @@ Table neighbour_table(const TenantAnalysis& analysis, const Objects& objects) {
   return table;
 }
 
-Table allocation_table(const TenantAnalysis& analysis, const Objects& objects) {
-  Table table{{"tenant", "size", "unit", "policy", "cache_size"}};
-  for (const Sharing& sharing : analysis.sharings) {
-    const Outcome& whole = sharing.whole;
-    for (TenantId id = 0; sharing.has_allocation() && id < sharing.tenants.size(); ++id) {
-      table.rows.push_back({tenant_label(objects, id), sharing.tenants[id].allocation,
-                            std::string(name_of(whole.size.unit)), whole.policy,
-                            whole.size.amount});
-    }
-  }
+Table target_table(const TargetPlan& plan, const Objects& objects) {
+  std::vector<Outcome> outcomes = {plan.whole};
+  for (const TargetedTenant& tenant : plan.tenants) outcomes.push_back(tenant.outcome);
+  Table table = outcome_table(outcomes, objects);
+  add_column(table, "hit_ratio",
+             [&](std::size_t row) { return 1 - outcomes[row].counts.miss_ratio(); });
+  add_column(table, "target", [&](std::size_t row) {
+    return row == 0 ? Cell() : Cell(plan.tenants[row - 1].target);
+  });
+  add_column(table, "reached", [&](std::size_t row) {
+    const bool is_reached = row == 0
+                                ? std::ranges::all_of(plan.tenants, &TargetedTenant::is_reached)
+                                : plan.tenants[row - 1].is_reached;
+    return std::string(is_reached ? "yes" : "no");
+  });
   return table;
+}
+
+Table allocation_table(const Sharing& sharing, const Objects& objects) {
+  std::vector<Outcome> parts;
+  parts.reserve(sharing.tenants.size());
+  for (TenantId id = 0; id < sharing.tenants.size(); ++id) {
+    parts.push_back(
+        {id, sharing.whole.policy, {sharing.whole.size.unit, sharing.tenants[id].allocation}});
+  }
+  return sizes_table(parts, objects);
+}
+
+Table allocation_table(const TargetPlan& plan, const Objects& objects) {
+  std::vector<Outcome> parts;
+  parts.reserve(plan.tenants.size());
+  for (const TargetedTenant& tenant : plan.tenants) parts.push_back(tenant.outcome);
+  return sizes_table(parts, objects);
 }
 
 }  // namespace cachescope

@@ -63,10 +63,10 @@ bool is_plain(std::string_view text) {
 }
 
 std::string csv_field(std::string_view text) {
-  std::string field = printable(text);
-  const bool is_formula = trim(field).find_first_of("=+-@") == 0 && !try_number(field);
-  if (is_formula) field.insert(0, "'");
-  if (field.find_first_of(",;\"") == std::string::npos) return field;
+  std::string field = spreadsheet_text(text);
+  // Unquoted, readers would take these for a comment, or trim them.
+  const bool is_fragile = field.find_first_of("#` ") == 0 || field.ends_with(' ');
+  if (!is_fragile && field.find_first_of(",;\"") == std::string::npos) return field;
   std::string quoted = "\"";
   for (const char letter : field) quoted.append(letter == '"' ? 2 : 1, letter);
   return quoted + '"';
@@ -119,6 +119,12 @@ void append_column(const Table& table, std::size_t column, std::vector<std::stri
 }
 
 }  // namespace
+
+std::string spreadsheet_text(std::string_view text) {
+  const std::string shown = printable(text);
+  const bool is_formula = trim(shown).find_first_of("=+-@") == 0 && !try_number(shown);
+  return is_formula ? "'" + shown : shown;
+}
 
 std::string to_text(const Table& table) {
   std::vector<std::string> lines(table.rows.size() + 1);

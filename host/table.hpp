@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -18,7 +19,9 @@ struct Table {
 
 /// Aligned for a terminal, without the columns that are empty throughout.
 std::string to_text(const Table& table);
-/// With a header. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+/// Printable, and with a leading apostrophe if a spreadsheet would run it as a formula.
+std::string spreadsheet_text(std::string_view text);
+/// With a header, and text as `spreadsheet_text` gives it.
 std::string to_csv(const Table& table);
 /// An array of objects.
 std::string to_json(const Table& table);

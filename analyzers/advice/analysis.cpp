@@ -90,9 +90,8 @@ Tuning judge_tuners(const Workload& workload, const std::vector<CacheSize>& size
 
 TenantAnalysis judge_sharing(const Workload& workload, const std::vector<CacheSize>& sizes,
                              Sampling sampling, const Execution& execution) {
-  TenantOptions options = quick_tenant_options(workload);
+  TenantOptions options = quick_tenant_options(workload, sizes);
   options.sampling = unless_quick_is_exact(options.sampling, sampling);
-  options.sizes = list_of(sizes);
   return analyze_tenants(workload, options, execution);
 }
 

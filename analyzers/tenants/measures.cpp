@@ -75,11 +75,24 @@ std::vector<TenantId> Sharing::noisiest(std::size_t most) const {
   return noisy;
 }
 
-const Sharing* TenantAnalysis::find(std::string_view scheme, std::size_t size) const {
-  for (std::size_t configuration = 0; configuration < configurations(); ++configuration) {
-    if (at(configuration, size).scheme == scheme) return &at(configuration, size);
+const Sharing* TenantAnalysis::best_allocation(std::size_t size) const {
+  if (const Sharing* optimal = find("optimal", size)) return optimal;
+  const Sharing* best = nullptr;
+  for (const std::string_view scheme : {"equal", "memshare"}) {
+    const Sharing* own = find(scheme, size);
+    if (own && (!best || own->whole.counts.hits > best->whole.counts.hits)) best = own;
   }
-  return nullptr;
+  return best;
+}
+
+const Sharing* TenantAnalysis::find(std::string_view scheme, std::size_t size) const {
+  const Sharing* best = nullptr;
+  for (std::size_t configuration = 0; configuration < configurations(); ++configuration) {
+    const Sharing& sharing = at(configuration, size);
+    if (sharing.scheme != scheme) continue;
+    if (!best || sharing.whole.counts.hits > best->whole.counts.hits) best = &sharing;
+  }
+  return best;
 }
 
 std::size_t TenantAnalysis::most_telling_size() const {

@@ -1,6 +1,7 @@
 #include "analyzers/tenants/partitions.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "analyzers/curves/lru_curve.hpp"
@@ -45,7 +46,9 @@ struct Partitioner::Tenant {
 };
 
 std::uint64_t hits_for(double hit_ratio, std::uint64_t requests) {
-  return requests - share_of(requests, 1 - hit_ratio);
+  // A ratio that was printed with nine decimals stands for the hits that it came from.
+  const double hits = std::ceil((hit_ratio - 6e-10) * static_cast<double>(requests));
+  return static_cast<std::uint64_t>(std::max(0.0, hits));
 }
 
 std::vector<Partition> equal_partitions(const Workload& workload, Unit unit,

@@ -26,6 +26,11 @@ struct SchemeDetails {
   std::vector<double> targets;
 };
 
+/// The share of a cache that a miniature must keep large enough to act: an eighth of a tenant's.
+inline double smallest_part_of(const Objects& objects) {
+  return 1 / (8 * static_cast<double>(objects.tenant_names.size()));
+}
+
 PolicyInfo shared_scheme(const SchemeContext& context);
 PolicyInfo memshare_scheme(const SchemeContext& context);
 

@@ -17,9 +17,6 @@
 namespace cachescope {
 namespace {
 
-/// A miniature keeps this many parts of each tenant's equal share large enough to act.
-constexpr double parts_per_tenant = 8;
-
 std::vector<Configuration> configurations_of(const TenantOptions& options, const Objects& objects) {
   SchemeContext context{.reservations = options.reservations,
                         .counts_neighbours = options.counts_neighbours};
@@ -37,16 +34,6 @@ std::uint64_t total_of(const Reservations& reservations, double share = 1) {
   Uint128 total = 0;
   for (const std::uint64_t amount : reservations.amounts) total += share_of(amount, share);
   return static_cast<std::uint64_t>(std::min<Uint128>(total, UINT64_MAX));
-}
-
-std::vector<CacheSize> sizes_of(const TenantOptions& options, const Objects& objects) {
-  SizeList sizes = options.sizes;
-  if (sizes.empty() && options.reservations) {
-    sizes.add(
-        {options.reservations->unit, std::max<std::uint64_t>(1, total_of(*options.reservations))});
-  }
-  if (sizes.empty()) sizes.add("1%,5%,10%,25%,50%");
-  return sizes.resolve(objects);
 }
 
 void check_reservations(const Reservations& reservations, std::span<const Candidate> candidates) {
@@ -142,12 +129,11 @@ class Study {
       simulated.push_back(candidates_[index]);
       places.push_back(index);
     }
-    const auto tenants = static_cast<double>(evaluator_.workload().objects.tenant_names.size());
-    std::vector<Evaluation> evaluations =
-        evaluator_.evaluate(simulated, {.sampling = options_.sampling,
-                                        .by_tenant = true,
-                                        .stage = "Sharing the cache",
-                                        .smallest_part = 1 / (parts_per_tenant * tenants)});
+    std::vector<Evaluation> evaluations = evaluator_.evaluate(
+        simulated, {.sampling = options_.sampling,
+                    .by_tenant = true,
+                    .stage = "Sharing the cache",
+                    .smallest_part = smallest_part_of(evaluator_.workload().objects)});
     find_shared(simulated, evaluations);
     for (std::size_t index = 0; index < places.size(); ++index) {
       sharings_[places[index]] = sharing_of(simulated[index], std::move(evaluations[index]),
@@ -227,17 +213,20 @@ class Study {
 
 }  // namespace
 
-TenantOptions quick_tenant_options(const Workload& workload) {
-  constexpr Position most_for_everything = 3'000'000;
-  TenantOptions options{.counts_neighbours = true};
-  if (workload.accesses() <= most_for_everything) return options;
-  options.policies = {"shared", "equal", "memshare:reserved=50%", "optimal"};
-  options.sizes.add("2%,10%,30%");
-  options.sampling = Sampling::automatic();
-  return options;
+std::vector<CacheSize> sizes_of(const TenantOptions& options, const Objects& objects) {
+  SizeList sizes = options.sizes;
+  if (sizes.empty() && options.reservations) {
+    sizes.add(
+        {options.reservations->unit, std::max<std::uint64_t>(1, total_of(*options.reservations))});
+  }
+  if (sizes.empty()) sizes.add("1%,5%,10%,25%,50%");
+  return sizes.resolve(objects);
 }
 
-void check_sharing_specs(const std::vector<std::string>& specs) { sharing_schemes().expand(specs); }
+bool check_sharing_specs(const std::vector<std::string>& specs) {
+  const auto is_shared = [](const Configuration& scheme) { return scheme.name() == "shared"; };
+  return specs.empty() || !std::ranges::all_of(sharing_schemes().expand(specs), is_shared);
+}
 
 void require_tenants(const Objects& objects) {
   if (objects.has_tenants()) return;

@@ -26,8 +26,12 @@ struct TenantOptions {
   bool counts_neighbours = false;
 };
 
-/// What a report needs, cut down so that a long workload takes seconds.
-TenantOptions quick_tenant_options(const Workload& workload);
+/// The sizes that the options stand for.
+std::vector<CacheSize> sizes_of(const TenantOptions& options, const Objects& objects);
+
+/// What a report needs at these sizes, which are ascending and of one unit. A long workload gets
+/// fewer schemes, miniatures, and if need be fewer sizes, so that it takes seconds.
+TenantOptions quick_tenant_options(const Workload& workload, std::vector<CacheSize> sizes);
 
 /// A tenant's hit ratio against what `shared` gives it.
 enum class Change {
@@ -98,14 +102,17 @@ struct TenantAnalysis {
   const Sharing& at(std::size_t configuration, std::size_t size) const {
     return sharings[configuration * sizes.size() + size];
   }
-  /// A scheme's first configuration at the size of that index, or null.
+  /// A scheme's configuration with the most hits at the size of that index, or null.
   const Sharing* find(std::string_view scheme, std::size_t size) const;
+  /// Of those with an allocation: `optimal`, or else the one with the most hits, or null.
+  const Sharing* best_allocation(std::size_t size) const;
   /// The index of the size at which the way of sharing changes the hits the most.
   std::size_t most_telling_size() const;
 };
 
-/// Throws a UsageError for a bad spec, so call it before loading a trace.
-void check_sharing_specs(const std::vector<std::string>& specs);
+/// Throws a UsageError for a bad spec, so call it before loading a trace. Returns whether any of
+/// them has an allocation.
+bool check_sharing_specs(const std::vector<std::string>& specs);
 /// Throws an Error, with the remedy, for a trace without tenants.
 void require_tenants(const Objects& objects);
 

@@ -69,7 +69,9 @@ void add_curves(const TenantAnalysis& analysis, std::size_t focus, Section& sect
     hits.series.push_back(std::move(hit_ratios));
     if (!is_partition(first)) interference.series.push_back(std::move(means));
   }
-  if (!analysis.find("optimal", focus)) hits.caption.clear();
+  if (!analysis.find("optimal", focus)) {
+    hits.caption = "cachescope tenants --policy optimal adds the best fixed partition.";
+  }
   if (std::ranges::any_of(analysis.sharings, &Sharing::is_sampled)) {
     interference.caption += " From a sample, without the tenants that are too small for it.";
   }

@@ -67,17 +67,6 @@ Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
   return finding;
 }
 
-const Sharing* with_most_hits(const TenantAnalysis& analysis, std::string_view scheme,
-                              std::size_t size) {
-  const Sharing* best = nullptr;
-  for (std::size_t configuration = 0; configuration < analysis.configurations(); ++configuration) {
-    const Sharing& sharing = analysis.at(configuration, size);
-    if (sharing.scheme != scheme) continue;
-    if (!best || sharing.whole.counts.hits > best->whole.counts.hits) best = &sharing;
-  }
-  return best;
-}
-
 }  // namespace
 
 Findings sharing_findings(const TenantAnalysis& analysis, const Objects& objects) {
@@ -87,7 +76,7 @@ Findings sharing_findings(const TenantAnalysis& analysis, const Objects& objects
   const Sharing* shared = analysis.find("shared", size);
   if (shared) findings.push_back(noise_finding(*shared, objects));
   for (const std::string_view scheme : {"memshare", "optimal"}) {
-    if (const Sharing* best = with_most_hits(analysis, scheme, size)) {
+    if (const Sharing* best = analysis.find(scheme, size)) {
       findings.push_back(scheme_finding(*best, shared));
     }
   }

@@ -284,5 +284,17 @@ TEST(Miniatures, FollowTheFullCacheAndMarkSmallTenants) {
   EXPECT_GE(estimate.unknown, 0.25);
 }
 
+TEST(QuickOptions, CutDownOnlyALongWorkload) {
+  const std::vector<CacheSize> sizes = {
+      {Unit::objects, 10}, {Unit::objects, 20}, {Unit::objects, 30}, {Unit::objects, 40}};
+  Workload workload = random_workload({.tenants = 3});
+  EXPECT_TRUE(quick_tenant_options(workload, sizes).sampling.is_off());
+  EXPECT_EQ(sizes_of(quick_tenant_options(workload, sizes), workload.objects), sizes);
+  workload.object = Column(Buffer<ObjectId>(20'000'000));
+  const TenantOptions quick = quick_tenant_options(workload, sizes);
+  EXPECT_THAT(sizes_of(quick, workload.objects), ElementsAre(sizes[1], sizes[2]));
+  EXPECT_THAT(quick.policies, ElementsAre("shared", "memshare:reserved=50%", "equal", "optimal"));
+}
+
 }  // namespace
 }  // namespace cachescope::testing

@@ -1,0 +1,58 @@
+#include <algorithm>
+#include <bit>
+
+#include "analyzers/tenants/schemes.hpp"
+#include "analyzers/tenants/tenants.hpp"
+
+namespace cachescope {
+namespace {
+
+// In accesses. Each stands for a few seconds of one core.
+constexpr Position longest_for_everything = 3'000'000;
+constexpr double most_simulated = 40e6;
+constexpr Position most_for_curves = 60'000'000;
+
+/// About how many passes the tenants' exact curves take: see `lru_steps`.
+std::uint64_t passes_for_curves(const Objects& objects, Unit unit) {
+  if (unit == Unit::objects) return 1;
+  std::uint64_t octaves = 0;
+  for (const std::uint64_t size : objects.size) octaves |= std::bit_floor(size);
+  return static_cast<std::uint64_t>(std::popcount(octaves));
+}
+
+/// For one scheme at all of the sizes.
+double accesses_to_simulate(const Workload& workload, const std::vector<CacheSize>& sizes) {
+  const Objects& objects = workload.objects;
+  const std::uint64_t bytes = footprint(objects, Unit::bytes);
+  double rates = 0;
+  for (const CacheSize size : sizes) {
+    rates += Sampling::automatic().rate_for({objects.count(), workload.accesses(),
+                                             entries_of(size, objects.count(), bytes),
+                                             smallest_part_of(objects)});
+  }
+  return rates * static_cast<double>(workload.accesses());
+}
+
+}  // namespace
+
+TenantOptions quick_tenant_options(const Workload& workload, std::vector<CacheSize> sizes) {
+  TenantOptions options{.counts_neighbours = true};
+  if (workload.accesses() > longest_for_everything) {
+    options.sampling = Sampling::automatic();
+    options.policies = {"shared", "memshare:reserved=50%"};
+    const std::uint64_t passes = passes_for_curves(workload.objects, sizes.front().unit);
+    if (passes == 1 || passes * workload.accesses() <= most_for_curves) {
+      options.policies.insert(options.policies.end(), {"equal", "optimal"});
+    }
+    // From both ends in turn. Small sizes go first, since they gain the least from sampling.
+    for (bool is_first = true;
+         sizes.size() > 2 && accesses_to_simulate(workload, sizes) > most_simulated;
+         is_first = !is_first) {
+      sizes.erase(is_first ? sizes.begin() : sizes.end() - 1);
+    }
+  }
+  for (const CacheSize size : sizes) options.sizes.add(size);
+  return options;
+}
+
+}  // namespace cachescope
