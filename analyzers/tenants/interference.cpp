@@ -58,4 +58,13 @@ std::vector<Neighbour> NeighbourCounts::take_worst() {
   return all;
 }
 
+InterferenceLedger::InterferenceLedger(const CacheSetup& setup, bool counts_neighbours)
+    : harm_(setup.objects.tenant_names.size()),
+      warmup_(setup.warmup),
+      counts_neighbours_(counts_neighbours) {
+  if (setup.rate == 1) return;
+  sampled_objects_.resize(harm_.size());
+  for (const TenantId tenant : setup.objects.tenant) ++sampled_objects_[tenant];
+}
+
 }  // namespace cachescope

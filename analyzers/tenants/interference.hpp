@@ -57,6 +57,14 @@ class NeighbourCounts {
   std::size_t used_ = 0;
 };
 
+struct Interference {
+  /// By `TenantId`.
+  std::vector<Harm> harm;
+  /// In a miniature, how many of each tenant's objects it has.
+  std::vector<std::uint64_t> sampled_objects;
+  std::vector<Neighbour> neighbours;
+};
+
 /// Keeps the books on who evicts whom. An eviction counts once the warm-up is over, and has done
 /// harm if the object's next access is a counted request that its copy could have served.
 class InterferenceLedger {
@@ -64,10 +72,7 @@ class InterferenceLedger {
   /// What a cache keeps with an evicted object until its next access. 0 blames nobody.
   using Blame = std::uint32_t;
 
-  InterferenceLedger(const CacheSetup& setup, bool counts_neighbours)
-      : harm_(setup.objects.tenant_names.size()),
-        warmup_(setup.warmup),
-        counts_neighbours_(counts_neighbours) {}
+  InterferenceLedger(const CacheSetup& setup, bool counts_neighbours);
 
   /// The block's access `index` evicts an object of `victim`.
   Blame evict(TenantId victim, const RequestBlock& block, std::size_t index) {
@@ -84,11 +89,11 @@ class InterferenceLedger {
     if (counts_neighbours_) neighbours_.add(block.tenant[index], blame - 1);
   }
 
-  const std::vector<Harm>& harm() const { return harm_; }
-  std::vector<Neighbour> take_neighbours() { return neighbours_.take_worst(); }
+  Interference close() { return {harm_, sampled_objects_, neighbours_.take_worst()}; }
 
  private:
   std::vector<Harm> harm_;
+  std::vector<std::uint64_t> sampled_objects_;
   Position warmup_;
   bool counts_neighbours_;
   NeighbourCounts neighbours_;

@@ -43,7 +43,7 @@ class Memshare final : public Simulation {
   }
   std::uint64_t occupancy(std::size_t /*member*/) const override { return occupancy_; }
   std::any take_details(std::size_t /*member*/) override {
-    SchemeDetails details{ledger_.harm(), ledger_.take_neighbours()};
+    SchemeDetails details{ledger_.close()};
     for (TenantId id = 0; id < reserved_.size(); ++id) {
       details.targets.push_back(target_of(id) / settings_.parts_per_unit);
     }

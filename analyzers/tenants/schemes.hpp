@@ -20,8 +20,7 @@ struct SchemeContext {
 
 /// What `Simulation::take_details` gives for a scheme, at the scale that was simulated.
 struct SchemeDetails {
-  std::vector<Harm> harm;
-  std::vector<Neighbour> neighbours;
+  Interference interference;
   /// Each tenant's target at the end, where the scheme has targets.
   std::vector<double> targets;
 };

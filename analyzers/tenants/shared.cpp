@@ -26,9 +26,7 @@ class SharedLru final : public Simulation {
     }
   }
   std::uint64_t occupancy(std::size_t /*member*/) const override { return queue_.weight(resident); }
-  std::any take_details(std::size_t /*member*/) override {
-    return SchemeDetails{ledger_.harm(), ledger_.take_neighbours()};
-  }
+  std::any take_details(std::size_t /*member*/) override { return SchemeDetails{ledger_.close()}; }
 
  private:
   static constexpr unsigned resident = 1;

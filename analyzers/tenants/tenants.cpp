@@ -17,6 +17,9 @@
 namespace cachescope {
 namespace {
 
+/// Sampled objects of one tenant.
+constexpr std::uint64_t fewest_for_harm = 30;
+
 std::vector<Configuration> configurations_of(const TenantOptions& options, const Objects& objects) {
   SchemeContext context{.reservations = options.reservations,
                         .counts_neighbours = options.counts_neighbours};
@@ -82,7 +85,10 @@ Sharing sharing_of(const Candidate& candidate, Evaluation evaluation, const Eval
   for (std::size_t id = 0; id < evaluation.tenants.size(); ++id) {
     TenantOutcome& tenant = sharing.tenants.emplace_back(TenantOutcome{
         hits.tenants[id].counts, hits.tenants[id].error, hits.tenants[id].is_unreliable});
-    if (const Harm& harm = details.harm[id]; !evaluation.tenants[id].is_unreliable) {
+    // A scan has too few reuses to estimate hits from, and may yet be the noisiest neighbour.
+    if (!evaluation.tenants[id].is_unreliable ||
+        details.interference.sampled_objects[id] >= fewest_for_harm) {
+      const Harm& harm = details.interference.harm[id];
       tenant.harm = Harm{scaled(harm.evicted), scaled(harm.missed), scaled(harm.caused)};
     }
     if (details.targets.empty()) continue;
@@ -90,7 +96,7 @@ Sharing sharing_of(const Candidate& candidate, Evaluation evaluation, const Eval
     tenant.allocation = std::min(unallocated, static_cast<std::uint64_t>(target));
     unallocated -= tenant.allocation;
   }
-  for (const auto& [victim, evictor, misses] : details.neighbours) {
+  for (const auto& [victim, evictor, misses] : details.interference.neighbours) {
     if (sharing.tenants[victim].harm)
       sharing.neighbours.push_back({victim, evictor, scaled(misses)});
   }

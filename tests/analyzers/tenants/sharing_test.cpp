@@ -284,6 +284,17 @@ TEST(Miniatures, FollowTheFullCacheAndMarkSmallTenants) {
   EXPECT_GE(estimate.unknown, 0.25);
 }
 
+TEST(Miniatures, NameAScanThatHasAlmostNoReuses) {
+  std::string accesses = "scan/0 ";
+  for (int step = 0; step < 20'000; ++step)
+    accesses += fmt::format("scan/{} loop/{} ", step, step % 4000);
+  const Sharing shared = shared_by(workload_of(accesses), {"shared"}, {{Unit::objects, 3001}},
+                                   {.sampling = Sampling::at_rate(0.1)})
+                             .at(0, 0);
+  ASSERT_TRUE(shared.is_sampled());
+  EXPECT_THAT(shared.noisiest(2), ElementsAre(0));
+}
+
 TEST(QuickOptions, CutDownOnlyALongWorkload) {
   const std::vector<CacheSize> sizes = {
       {Unit::objects, 10}, {Unit::objects, 20}, {Unit::objects, 30}, {Unit::objects, 40}};
