@@ -33,8 +33,12 @@ struct Counter {
       cells[at] = run.flags[at] == 0 ? cells[at] : histogram + buckets.count() - 1;
     }
     if (!tenants.empty()) {
-      for (std::size_t at = 0; at < count; ++at)
-        cells[at] += tenants[run.object[at]] * buckets.count();
+      constexpr std::size_t lookahead = 32;
+      const std::size_t row_length = buckets.count();
+      for (std::size_t at = 0; at < count; ++at) {
+        __builtin_prefetch(&tenants[run.object[std::min(at + lookahead, count - 1)]]);
+        cells[at] += tenants[run.object[at]] * row_length;
+      }
     }
     for (std::size_t at = 0; at < run.flags.size(); ++at) {
       cells[at] = run.is_counted(at) ? cells[at] : &uncounted;
@@ -44,6 +48,14 @@ struct Counter {
     }
   }
 };
+
+/// A column may be a mapped file, whose small pages make each random read miss the TLB.
+template <class T>
+Buffer<T> on_huge_pages(std::span<const T> column) {
+  Buffer<T> copy(column.size());
+  std::ranges::copy(column, copy.begin());
+  return copy;
+}
 
 /// Keeps the first sight of each object.
 class DistinctObjects {
@@ -96,8 +108,7 @@ std::size_t stretch_count(const Workload& workload, Position counted, std::size_
 std::vector<Volume> in_one_cache(const Workload& workload, const DistanceQuery& query,
                                  const Buckets& buckets, const Execution& execution) {
   const Objects& objects = workload.objects;
-  const bool by_tenant = query.view == TenantView::shared;
-  const std::size_t cells = buckets.count() * (by_tenant ? objects.tenant_names.size() : 1);
+  const std::size_t cells = buckets.count() * row_count(objects, query.view);
   const Position warmup = std::min(workload.warmup, workload.accesses());
   const Position counted = workload.accesses() - warmup;
   const std::size_t stretches =
@@ -117,25 +128,25 @@ std::vector<Volume> in_one_cache(const Workload& workload, const DistanceQuery& 
   });
   execution.progress->advance(warmup);
 
-  std::vector<std::vector<Volume>> histograms(stretches);
+  const auto sizes = on_huge_pages(objects.size.span());
+  const auto tenants = on_huge_pages(rows_of_objects(objects, query.view));
+  std::vector<Buffer<Volume>> histograms(stretches);
   parallel_tasks(stretches, [&](std::size_t stretch) {
-    RecencyStack stack(object_set_of(objects), query.measure);
+    RecencyStack stack({objects.count(), sizes}, query.measure);
     stack.preload(merged(std::span(tops).first(stretch + 1), objects.count()).list());
     histograms[stretch].resize(cells);
-    const Counter counter{buckets, objects.size.span(),
-                          by_tenant ? objects.tenant.span() : std::span<const TenantId>(),
-                          histograms[stretch].data()};
+    const Counter counter{buckets, sizes, tenants, histograms[stretch].data()};
     for_each_run(workload, start_of(stretch), start_of(stretch + 1), 1 << 20,
                  [&](const AccessRun& run) {
                    stack.access(run, counter);
                    execution.progress->advance(run.size());
                  });
   });
-  for (std::size_t stretch = 1; stretch < stretches; ++stretch) {
-    for (std::size_t cell = 0; cell < cells; ++cell)
-      histograms[0][cell] += histograms[stretch][cell];
+  std::vector<Volume> sums(cells);
+  for (const Buffer<Volume>& histogram : histograms) {
+    for (std::size_t cell = 0; cell < cells; ++cell) sums[cell] += histogram[cell];
   }
-  return std::move(histograms[0]);
+  return sums;
 }
 
 std::vector<Volume> in_own_caches(const Workload& workload, const DistanceQuery& query,

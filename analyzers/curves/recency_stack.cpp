@@ -53,6 +53,9 @@ std::size_t RecencyStack::access_some(std::span<const ObjectId> objects, Distanc
   Slot* slot_of = slot_of_.data();
   const std::uint64_t* sizes = objects_.size.data();
   auto next = static_cast<Slot>(next_slot_);
+  for (const ObjectId object : objects.first(std::min(count, lookahead))) {
+    __builtin_prefetch(slot_of + object);
+  }
   for (std::size_t at = 0; at < count; ++at) {
     const ObjectId ahead = objects[std::min(at + lookahead, objects.size() - 1)];
     __builtin_prefetch(slot_of + ahead);
