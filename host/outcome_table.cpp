@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/parallel.hpp"
+
 namespace cachescope {
 namespace {
 
@@ -12,6 +14,16 @@ std::vector<Cell> row_of(Values&&... values) {
   row.reserve(sizeof...(values));
   (row.emplace_back(std::forward<Values>(values)), ...);
   return row;
+}
+
+std::vector<Cell> cells_of(const Outcome& outcome, const Objects& objects) {
+  const Counts& counts = outcome.counts;
+  std::vector<Cell> cells = row_of(tenant_label(objects, outcome.tenant), outcome.policy,
+                                   outcome.size.amount, std::string(name_of(outcome.size.unit)),
+                                   counts.requests, counts.hits, counts.miss_ratio(), counts.bytes,
+                                   counts.byte_hits, counts.byte_miss_ratio(), outcome.error);
+  if (!objects.has_sizes()) std::fill_n(cells.end() - 4, 3, Cell{});  // the byte columns
+  return cells;
 }
 
 }  // namespace
@@ -25,16 +37,11 @@ std::string tenant_label(const Objects& objects, TenantId tenant) {
 Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects) {
   Table table{.columns = {"tenant", "policy", "size", "unit", "requests", "hits", "miss_ratio",
                           "bytes", "byte_hits", "byte_miss_ratio", "error"}};
-  table.rows.reserve(outcomes.size());
-  for (const Outcome& outcome : outcomes) {
-    const Counts& counts = outcome.counts;
-    table.rows.push_back(row_of(tenant_label(objects, outcome.tenant), outcome.policy,
-                                outcome.size.amount, std::string(name_of(outcome.size.unit)),
-                                counts.requests, counts.hits, counts.miss_ratio(), counts.bytes,
-                                counts.byte_hits, counts.byte_miss_ratio(), outcome.error));
-    if (!objects.has_sizes())
-      std::fill_n(table.rows.back().end() - 4, 3, Cell{});  // the byte columns
-  }
+  table.rows.resize(outcomes.size());
+  parallel_ranges(outcomes.size(), 4096, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row)
+      table.rows[row] = cells_of(outcomes[row], objects);
+  });
   if (std::ranges::any_of(outcomes, &Outcome::is_bound)) {
     add_column(table, "bound", [&](std::size_t row) {
       return outcomes[row].is_bound ? Cell("lower bound on misses") : Cell();

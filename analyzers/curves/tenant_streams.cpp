@@ -10,6 +10,7 @@ namespace cachescope {
 
 /// A run of accesses, stably sorted by tenant.
 struct TenantStreams::Piece {
+  Buffer<std::uint32_t> places;
   Buffer<ObjectId> object;
   Buffer<std::uint8_t> flags;
   /// Tenant t has [ends[t], ends[t + 1]).
@@ -52,12 +53,12 @@ ObjectSet TenantStreams::objects_of(TenantId tenant) const {
   return {count, {sizes_.data() + first_object_[tenant], count}};
 }
 
-void TenantStreams::sort(const AccessRun& run, Buffer<std::uint32_t>& places, Piece& piece) const {
+void TenantStreams::sort(const AccessRun& run, Piece& piece) const {
   constexpr std::size_t lookahead = 64;
   const std::size_t count = run.size();
-  if (places.size() < count) places = Buffer<std::uint32_t>(count);
   if (piece.object.size() < count) {
-    piece = {Buffer<ObjectId>(count), Buffer<std::uint8_t>(run.flags.size())};
+    piece = {Buffer<std::uint32_t>(count), Buffer<ObjectId>(count),
+             Buffer<std::uint8_t>(run.flags.size())};
   }
   piece.ends.assign(tenants() + 2, 0);
   // Locals, which the stores below cannot alias.
@@ -65,17 +66,16 @@ void TenantStreams::sort(const AccessRun& run, Buffer<std::uint32_t>& places, Pi
   std::uint32_t* next = piece.ends.data() + 1;
   for (std::size_t at = 0; at < count; ++at) {
     __builtin_prefetch(&place_[run.object[std::min(at + lookahead, count - 1)]]);
-    places[at] = place_[run.object[at]];
+    piece.places[at] = place_[run.object[at]];
   }
   for (std::size_t at = 0; at < count; ++at)
-    ++next[tenant_at_[places[at] >> shift] + std::size_t{1}];
+    ++next[tenant_at_[piece.places[at] >> shift] + std::size_t{1}];
   std::partial_sum(piece.ends.begin(), piece.ends.end(), piece.ends.begin());
   const bool has_flags = !run.flags.empty();
   for (std::size_t at = 0; at < count; ++at) {
-    const std::uint32_t place = places[at];
+    const std::uint32_t place = piece.places[at];
     const TenantId tenant = tenant_at_[place >> shift];
     const std::uint32_t to = next[tenant]++;
-    __builtin_prefetch(&piece.object[std::min<std::size_t>(to + 16, count - 1)], 1);
     piece.object[to] = place - first_object_[tenant];
     if (has_flags) piece.flags[to] = run.flags[at];
   }
@@ -85,16 +85,11 @@ void TenantStreams::replay(const Execution& execution,
                            const std::function<void(TenantId, const AccessRun&)>& visit) const {
   const std::size_t piece_length =
       execution.block_requests > 0 ? execution.block_requests : 1 << 20;
-  std::vector<Buffer<std::uint32_t>> scratch(std::min<std::size_t>(thread_count(), 16));
-  std::vector<Piece> pieces(std::max<std::size_t>(8 / scratch.size(), 1) * scratch.size());
+  std::vector<Piece> pieces(std::clamp<std::size_t>(thread_count(), 2, 16));
   const std::size_t block_length = piece_length * pieces.size();
   for_each_run(workload_, 0, workload_.accesses(), block_length, [&](const AccessRun& block) {
-    parallel_tasks(scratch.size(), [&](std::size_t task) {
-      for (std::size_t piece = task; piece * piece_length < block.size(); piece += scratch.size()) {
-        const std::size_t first = piece * piece_length;
-        sort(block.part(first, std::min(piece_length, block.size() - first)), scratch[task],
-             pieces[piece]);
-      }
+    parallel_ranges(block.size(), piece_length, [&](std::size_t first, std::size_t last) {
+      sort(block.part(first, last - first), pieces[first / piece_length]);
     });
     const auto used = std::span(pieces).first((block.size() + piece_length - 1) / piece_length);
     parallel_ranges(tenants(), 1 + (tenants() / 256), [&](std::size_t first, std::size_t last) {

@@ -27,7 +27,7 @@ class TenantStreams {
  private:
   struct Piece;
 
-  void sort(const AccessRun& run, Buffer<std::uint32_t>& places, Piece& piece) const;
+  void sort(const AccessRun& run, Piece& piece) const;
 
   const Workload& workload_;
   // Objects are given places, grouped by tenant. Each group starts on a multiple of 2^shift_, so
