@@ -42,7 +42,7 @@ Table entrants_table(const Contest& contest, std::optional<Time> miss_penalty) {
                           "regret_opt", "B/object", "ns/request", "plain ns", "completion s"}};
   for (const Judged* entrant : ranked) {
     const Outcome& outcome = entrant->outcome;
-    const bool has_settings = entrant->knob || contest.yardstick_of(*entrant).settings_tried > 1;
+    const bool has_settings = contest.has_settings(*entrant);
     table.rows.push_back(
         {outcome.policy, points(outcome.counts.miss_ratio(), 8),
          outcome.sample_rate < 1 ? points(outcome.error, 5) : Cell(),

@@ -29,7 +29,7 @@ std::vector<Standing> league(std::span<const Tuning> workloads) {
         if (standing == standings.end()) {
           standing = standings.insert(standing, {.policy = entrant.outcome.policy});
         }
-        standing->has_settings |= entrant.knob || contest.yardstick_of(entrant).settings_tried > 1;
+        standing->has_settings |= contest.has_settings(entrant);
         add_cell(*standing, entrant, workload);
       }
     }

@@ -104,6 +104,10 @@ struct Contest {
   const Yardstick& yardstick_of(const Judged& entrant) const {
     return yardsticks[entrant.yardstick];
   }
+  /// Whether its static regret says anything: a policy with one setting is its own yardstick.
+  bool has_settings(const Judged& entrant) const {
+    return entrant.knob || yardstick_of(entrant).settings_tried > 1;
+  }
 };
 
 struct Tuning {

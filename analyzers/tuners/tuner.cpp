@@ -41,7 +41,7 @@ PolicyInfo tuned_variant(const PolicyInfo& plain, const TunerInfo& tuner,
   }
   for (Parameter parameter : plain.parameters) {
     if (tuned.find_parameter(parameter.name) != nullptr) continue;
-    parameter.help = "At the start: " + parameter.help;
+    parameter.help += "; where the tuner starts";
     tuned.parameters.push_back(std::move(parameter));
   }
   return tuned;

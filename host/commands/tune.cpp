@@ -55,7 +55,8 @@ class TuneCommand final : public Command {
     each_ |= league_only_;
     tune_.is_timed |= penalty_.has_value();
     check_options(tune_);
-    if (timeline_path_ == "-") throw UsageError("--timeline needs a file: the results go to -");
+    if (timeline_path_ == "-")
+      throw UsageError("--timeline needs a file, as the results take standard output");
     if (!directory_.empty()) report::check_report_directory(directory_);
     std::optional<OutputFile> timeline_file;
     if (!timeline_path_.empty()) timeline_file.emplace(timeline_path_);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/report/plain_text.hpp"
 #include "host/tune_tables.hpp"
 
 namespace cachescope::report {
@@ -12,8 +13,6 @@ namespace {
 
 /// A smaller difference of miss ratios is no reason to change anything.
 constexpr double least_gain = 0.001;
-
-std::string points(double difference) { return fmt::format("{:.2f} points", 100 * difference); }
 
 bool is_sampled(const Contest& contest) { return contest.entrants.front().outcome.sample_rate < 1; }
 
@@ -37,6 +36,14 @@ Axis knob_axis(Knob knob) {
           .max = knob == Knob::window ? 0.9 : 1};
 }
 
+/// A tuner may turn more than the knob that it is named for.
+bool turns(const Judged& entrant, Knob knob) {
+  return entrant.knob == knob || std::ranges::any_of(entrant.settings, [&](const Knobs& setting) {
+           constexpr double rounding = 1e-6;
+           return std::abs(setting[knob] - entrant.settings.front()[knob]) > rounding;
+         });
+}
+
 /// The static settings of a knob over time, under the tuners that turn it. Empty without both.
 std::optional<HeatMap> knob_map(const Tuning& tuning, const Contest& contest, Knob knob) {
   HeatMap map = {
@@ -49,7 +56,7 @@ std::optional<HeatMap> knob_map(const Tuning& tuning, const Contest& contest, Kn
       .value = {.title = "Behind the interval's best", .measure = Measure::points, .min = 0}};
   const std::vector<StaticLine>* lines = nullptr;
   for (const Judged& entrant : contest.entrants) {
-    if (entrant.knob != knob) continue;
+    if (!turns(entrant, knob)) continue;
     lines = &contest.yardstick_of(entrant).lines_of(knob);
     map.lines.push_back({entrant.outcome.policy});
     for (std::size_t index = 0; index < entrant.settings.size(); ++index) {
@@ -138,12 +145,12 @@ Findings tuning_findings(const Tuning& tuning) {
     if (standing.policy.find(":tune=") == std::string::npos) continue;
     const RegretSummary& regret = standing.against_static;
     const std::string verdict =
-        regret.mean <= -least_gain ? fmt::format("{} less than", points(-regret.mean))
+        regret.mean <= -least_gain ? fmt::format("{} less than", format_points(-regret.mean, 2))
         : regret.mean < least_gain ? "about as often as"
-                                   : fmt::format("{} more than", points(regret.mean));
+                                   : fmt::format("{} more than", format_points(regret.mean, 2));
     std::string detail = "That setting is picked with hindsight, for each size.";
     if (regret.worst >= least_gain && standing.cells > 1) {
-      detail += fmt::format(" The tuner loses most, {}, with {}.", points(regret.worst),
+      detail += fmt::format(" The tuner loses most, {}, with {}.", format_points(regret.worst, 2),
                             describe(regret.worst_size));
     }
     if (std::ranges::any_of(tuning.contests, is_sampled)) detail += " Estimated from a sample.";
