@@ -46,9 +46,9 @@ TEST_F(Tune, WritesTheKnobOverTime) {
   const auto rows = parse_csv(read_file(path));
   EXPECT_THAT(column(rows, "start"), ElementsAre("0", "1100", "2200", "3300"));
   EXPECT_THAT(column(rows, "knob"), Each("window"));
-  // The cache is full after 100 requests, and the first move comes 1000 later.
+  // The cache is full after 100 requests, and moves come each 1000 after that: down, then back.
   EXPECT_EQ(rows[0].at("setting"), "0.5");
-  EXPECT_NEAR(std::stod(rows[1].at("setting")), (1000 * 0.45 + 100 * 0.4) / 1100, 1e-6);
+  EXPECT_NEAR(std::stod(rows[1].at("setting")), (1000 * 0.45 + 100 * 0.5) / 1100, 1e-6);
   EXPECT_EQ(rows[1].at("best_setting"), "0");
 }
 

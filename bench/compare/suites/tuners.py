@@ -146,10 +146,19 @@ def measure_phases(bench: Bench) -> None:
             )
 
 
+def timed_rows(bench: Bench, *arguments: object) -> list[dict[str, str]]:
+    """The rows of `tune --time`, each time being the least of three runs."""
+    options = ["--time", "--static", "wtinylfu", "--static", "frd"]
+    runs = [bench.cachescope("tune", *arguments, *options).rows for _ in range(3)]
+    for rows in zip(*runs, strict=True):
+        for name in ("ns_per_request", "plain_ns_per_request"):
+            rows[0][name] = min((row[name] for row in rows), key=lambda time: float(time or 0))
+    return runs[0]
+
+
 def measure_cost(bench: Bench) -> None:
     oltp = bench.real_traces() / "arc/OLTP.lis.zst"
-    options = ["--time", "--static", "wtinylfu", "--static", "frd"]
-    every = bench.cachescope("tune", oltp, "--size", 10_000, *options, "--miss-penalty", "ssd").rows
+    every = timed_rows(bench, oltp, "--size", 10_000, "--miss-penalty", "ssd")
     columns = ["metadata_bytes", "ns_per_request", "plain_ns_per_request", "completion_seconds"]
     bench.table(
         "OLTP with 10,000 objects, and misses that cost 100 us",
@@ -160,9 +169,9 @@ def measure_cost(bench: Bench) -> None:
         ],
     )
     add_cost_figures(bench, "OLTP with 10,000 objects", every)
-    options += ["--policy", f"{AUTO},climber", "--limit", "5000000"]
+    options = ["--policy", f"{AUTO},climber", "--limit", "5000000"]
     for size in (10_000, STANDARD_SIZE):
-        rows = bench.cachescope("tune", bench.standard(), "--size", size, *options).rows
+        rows = timed_rows(bench, bench.standard(), "--size", size, *options)
         add_cost_figures(bench, f"standard workload with {size:,} objects", rows)
 
 
