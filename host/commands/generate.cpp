@@ -6,6 +6,7 @@
 #include "host/command.hpp"
 #include "host/trace_output.hpp"
 #include "traces/generators/built_in.hpp"
+#include "traces/generators/fragments.hpp"
 #include "traces/generators/phases.hpp"
 
 namespace cachescope {
@@ -13,6 +14,7 @@ namespace {
 
 constexpr std::string_view phases_kind = "phases";
 constexpr std::string_view built_in_kind = "multi-tenant";
+constexpr std::string_view fragments_kind = "fragments";
 
 double parse_between(std::string_view text, double least, double most) {
   const double number = parse_number(text);
@@ -25,7 +27,7 @@ class Generate final : public Command {
  public:
   void declare(OptionList& options) override {
     std::vector<std::string_view> kinds(pattern_names().begin(), pattern_names().end());
-    kinds.insert(kinds.end(), {phases_kind, built_in_kind});
+    kinds.insert(kinds.end(), {phases_kind, built_in_kind, fragments_kind});
     options
         .add("kind", "KIND", "One of " + join(kinds),
              [this, kinds](std::string_view value) {
@@ -61,11 +63,17 @@ class Generate final : public Command {
           [this](std::string_view value) { shape_.size_spread = parse_between(value, 0, 5); });
     shape(options, "rate", "N", "Give requests times, at this many per second. Default: no times",
           [this](std::string_view value) { shape_.rate = parse_between(value, 1e-6, 1e9); });
+    shape(options, "fragment", "SIZE", "In fragments: the length of each read. Default: 512B",
+          [this](std::string_view value) { fragments_.fragment = parse_bytes(value); });
+    shape(options, "read", "SIZE", "In fragments: the length of all reads. Default: 32MiB",
+          [this](std::string_view value) { fragments_.read = parse_bytes(value); });
+    shape(options, "file-size", "SIZE", "In fragments: the file that is read. Default: 2GiB",
+          [this](std::string_view value) { fragments_.file = parse_bytes(value); });
   }
 
   CommandResult run(const Invocation& invocation) override {
     refuse_unused();
-    const Generator generator = make_generator();
+    const Generator generator = make_generator(invocation.execution.seed);
     const Execution& execution = invocation.execution;
     output_.write({.stream = [&](RecordSink& sink) { generator.stream(sink, execution); },
                    .build = [&] { return generator.build({}, execution); }},
@@ -90,6 +98,9 @@ class Generate final : public Command {
   }
 
   bool applies(std::string_view option) const {
+    const bool shapes_fragments = option == "fragment" || option == "read" || option == "file-size";
+    if (shapes_fragments || kind_ == fragments_kind)
+      return shapes_fragments && kind_ == fragments_kind;
     if (kind_ == built_in_kind) return option == "requests";
     if (option == "tenant-skew") return shape_.tenants > 0;
     if (option == "size-spread") return shape_.mean_size > 0;
@@ -110,7 +121,8 @@ class Generate final : public Command {
     }
   }
 
-  Generator make_generator() const {
+  Generator make_generator(std::uint64_t seed) const {
+    if (kind_ == fragments_kind) return fragments_generator(fragments_, seed);
     if (kind_ == built_in_kind)
       return built_in_generator(given_.contains("requests") ? pattern_.requests
                                                             : built_in_requests);
@@ -125,6 +137,7 @@ class Generate final : public Command {
   PatternOptions pattern_;
   std::vector<std::string> phase_specs_;
   PhasesOptions shape_;
+  FragmentsOptions fragments_;
   std::set<std::string> given_;
   TraceOutput output_;
 };

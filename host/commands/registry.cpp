@@ -15,6 +15,9 @@
   COMMAND(tune)                      \
   COMMAND(policies)                  \
   /* Deployments */                  \
+  COMMAND(proxy)                     \
+  COMMAND(tier)                      \
+  COMMAND(sla)                       \
   /* Traces */                       \
   COMMAND(info)                      \
   COMMAND(convert)                   \

@@ -66,6 +66,7 @@ bool Input::is_text() {
 }
 
 void Input::decode_text(const std::string& encoding) {
+  if (is_decoded_) return;
   const std::string chosen =
       encoding.empty() ? std::string(wide_encoding_of(stream_.peek(head_bytes))) : encoding;
   if (!chosen.empty()) {

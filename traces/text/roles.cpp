@@ -24,7 +24,7 @@ constexpr std::array<Names, role_count> names = {
       "item itemid "
       "product productid produto chave url uri requesturi path block blockid page pageid contentid "
       "sku",
-      "id name hash file filename resource request address"},
+      "id name hash file filename resource request query address"},
      {"time",
       "timestamp ts datetime optime clocktime realtime requesttimestamp eventtime arrivaltime "
       "accesstime unixtime epoch msec timelocal timeiso8601 carimbodetempo tempo",

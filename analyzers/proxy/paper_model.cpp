@@ -1,0 +1,152 @@
+#include <algorithm>
+
+#include "analyzers/policies/registry.hpp"
+#include "analyzers/proxy/models.hpp"
+#include "analyzers/simulation/block_reader.hpp"
+#include "analyzers/simulation/runner.hpp"
+#include "analyzers/simulation/simulator.hpp"
+#include "analyzers/structures/recency_queues.hpp"
+#include "support/random.hpp"
+
+namespace cachescope::proxy {
+namespace {
+
+constexpr std::string_view generations_name = "generations";
+constexpr unsigned most_generations = 7;
+
+/// A request moves its key to the first generation, and a full generation passes its oldest key on.
+/// That is LRU, cut into equal parts. A hit is reported as the generation's number, from 1.
+template <class Item>
+class Generations final : public Simulation {
+ public:
+  Generations(const CacheSetup& setup, std::span<const Configuration* const> members)
+      : capacity_(setup.capacity),
+        count_(static_cast<unsigned>(members.front()->count("count"))),
+        queues_(setup.objects.count()) {
+    for (unsigned last = 1; last <= count_; ++last) {
+      limits_[last] = static_cast<std::uint64_t>((Uint128{capacity_} * last + count_ - 1) / count_);
+    }
+  }
+
+  void run(const RequestBlock& block, std::span<HitMask> hits) override {
+    for (std::size_t index = 0; index < block.length(); ++index) {
+      const Item item = Item::at(block, index);
+      hits[index] = item.size() <= capacity_ ? access(item) : 0;
+    }
+  }
+  std::uint64_t occupancy(std::size_t /*member*/) const override {
+    std::uint64_t sum = 0;
+    for (unsigned generation = 1; generation <= count_; ++generation)
+      sum += queues_.weight(generation);
+    return sum;
+  }
+
+ private:
+  HitMask access(Item item) {
+    const unsigned found = queues_.find(item.id);
+    if (found != 0) queues_.erase(found, item);
+    queues_.push(1, item);
+    std::uint64_t younger = 0;
+    for (unsigned generation = 1; generation <= count_; ++generation) {
+      while (younger + queues_.weight(generation) > limits_[generation]) {
+        const Item oldest = queues_.pop(generation);
+        if (generation < count_) queues_.push(generation + 1, oldest);
+      }
+      younger += queues_.weight(generation);
+    }
+    return static_cast<HitMask>(found);
+  }
+
+  std::uint64_t capacity_;
+  unsigned count_;
+  /// What a generation and all younger ones may hold together.
+  std::array<std::uint64_t, most_generations + 1> limits_{};
+  RecencyQueues<Item, most_generations> queues_;
+};
+
+/// For each of a zone's requests, whether the policy held its key.
+std::vector<HitMask> residence(const PaperModel& model, const Workload& workload,
+                               std::optional<CacheSize> limit, const Execution& execution) {
+  constexpr std::size_t block_length = 1 << 14;
+  // Twice the keys, so that no part of a segmented policy is short of room.
+  const CacheSize size = limit.value_or(CacheSize{Unit::objects, 2 * workload.objects.count()});
+  require_sizes(workload.objects, size.unit);
+  const PolicyInfo& policy = model.eviction.policy();
+  const Configuration* const member = &model.eviction;
+  const auto simulation =
+      policy.simulate(Subject(workload).setup_for(size, execution.seed), {&member, 1});
+  BlockReader reader(workload, {size.unit == Unit::bytes, policy.needs_fingerprints}, block_length,
+                     execution.seed);
+  std::vector<HitMask> hits(workload.accesses());
+  for (Position start = 0; start < hits.size(); start += block_length) {
+    const RequestBlock block = reader.read(start);
+    simulation->run(block, std::span(hits).subspan(start, block.length()));
+    execution.progress->advance(block.length());
+  }
+  return hits;
+}
+
+Workload workload_of(const RequestLog& log, const Placement& placement, std::size_t zone,
+                     std::span<const std::uint32_t> requests) {
+  const auto per_entry = [&](const Column<std::uint64_t>& per_key) {
+    std::vector<std::uint64_t> values(per_key.empty() ? 0 : placement.keys[zone].size());
+    for (std::size_t at = 0; at < values.size(); ++at)
+      values[at] = per_key[placement.keys[zone][at]];
+    return Column(std::move(values));
+  };
+  std::vector<ObjectId> entries(requests.size());
+  for (std::size_t at = 0; at < entries.size(); ++at)
+    entries[at] = placement.fates[requests[at]].entry;
+  return {.object = Column(std::move(entries)),
+          .objects = {per_entry(log.keys.hash), per_entry(log.keys.size)}};
+}
+
+}  // namespace
+
+void predict(const PaperModel& model, const RequestLog& log, const Cluster& cluster,
+             Placement& placement, const Execution& execution) {
+  const auto rule_of = [&](std::uint32_t index) -> const Rule& {
+    return cluster.nodes[placement.fates[index].node].rules[log.requests[index].route];
+  };
+  std::vector<std::vector<std::uint32_t>> by_zone(cluster.zones.size());
+  for (const std::uint32_t index : log.order) {
+    const Rule& rule = rule_of(index);
+    if (rule.zone && rule.caches(log.requests[index].method)) by_zone[*rule.zone].push_back(index);
+  }
+  const bool has_generations = model.eviction.policy().name == generations_name;
+  for (std::size_t zone = 0; zone < by_zone.size(); ++zone) {
+    const std::vector<std::uint32_t>& requests = by_zone[zone];
+    if (requests.empty()) continue;
+    const std::vector<HitMask> held = residence(model, workload_of(log, placement, zone, requests),
+                                                cluster.zones[zone].max_size, execution);
+    constexpr Time never_stored = INT64_MIN;
+    std::vector<Time> fresh_until(placement.keys[zone].size(), never_stored);
+    for (std::size_t at = 0; at < requests.size(); ++at) {
+      const Request& request = log.requests[requests[at]];
+      Fate& fate = placement.fates[requests[at]];
+      Time& until = fresh_until[fate.entry];
+      const bool is_served = held[at] != 0 && request.arrival < until + model.stale;
+      fate.status = !is_served                ? Status::miss
+                    : request.arrival < until ? Status::hit
+                                              : Status::stale;
+      if (is_served && has_generations) fate.generation = static_cast<std::uint8_t>(held[at]);
+      if (fate.status == Status::hit) continue;
+      const Time validity = rule_of(requests[at]).validity(request.http_status);
+      until = validity > 0 ? request.arrival + validity : never_stored;
+    }
+  }
+}
+
+PolicyRegistry eviction_policies() {
+  PolicyRegistry registry = policies();
+  PolicyInfo second_chance = registry.expand("clock").front().policy();
+  second_chance.name = "second-chance";
+  registry.add(std::move(second_chance));
+  registry.add(
+      {.name = std::string(generations_name),
+       .parameters = {{"count", Parameter::Kind::count, "4", "Generations", 1, most_generations}},
+       .simulate = simulate_by_unit<Generations<CountedItem>, Generations<SizedItem>>});
+  return registry;
+}
+
+}  // namespace cachescope::proxy

@@ -1,0 +1,44 @@
+#include "analyzers/proxy/placement.hpp"
+
+#include <unordered_map>
+
+#include "support/prefetch.hpp"
+
+namespace cachescope::proxy {
+
+Placement::Placement(const RequestLog& log, const Cluster& cluster)
+    : fates(log.requests.size()), keys(cluster.zones.size()) {
+  // Nearly every key has one CRC and one zone, so what it had first is kept at hand.
+  struct Home {
+    std::uint32_t zone_plus_one;
+    ObjectId entry;
+    std::uint32_t crc;
+    std::uint32_t node;
+  };
+  constexpr std::size_t lookahead = 16;
+  Buffer<Home> homes(log.keys.count());
+  std::unordered_map<std::uint64_t, ObjectId> away;
+  const Balancer balancer(cluster);
+  for (std::size_t index = 0; index < fates.size(); ++index) {
+    if (index + lookahead < fates.size())
+      prefetch_line(&homes[log.requests[index + lookahead].key]);
+    const Request& request = log.requests[index];
+    Home& home = homes[request.key];
+    const bool is_known = home.zone_plus_one != 0 && home.crc == request.crc;
+    const std::uint32_t node = is_known ? home.node : balancer.node_for(request.crc);
+    Fate& fate = fates[index] = {.node = static_cast<std::uint16_t>(node)};
+    const Rule& rule = cluster.nodes[node].rules[request.route];
+    if (!rule.zone || !rule.caches(request.method)) continue;
+
+    const auto zone = static_cast<std::uint32_t>(*rule.zone);
+    const auto next = static_cast<ObjectId>(keys[zone].size());
+    if (home.zone_plus_one == 0) home = {zone + 1, next, request.crc, node};
+    fate.entry =
+        home.zone_plus_one == zone + 1
+            ? home.entry
+            : away.try_emplace(std::uint64_t{zone} << 32 | request.key, next).first->second;
+    if (fate.entry == next) keys[zone].push_back(request.key);
+  }
+}
+
+}  // namespace cachescope::proxy

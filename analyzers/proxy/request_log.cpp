@@ -1,0 +1,249 @@
+#include "analyzers/proxy/request_log.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "analyzers/proxy/line_parser.hpp"
+#include "support/pipeline.hpp"
+#include "traces/interner.hpp"
+#include "traces/io/pieces.hpp"
+#include "traces/record_batch.hpp"
+#include "traces/text/table_sample.hpp"
+
+namespace cachescope::proxy {
+namespace {
+
+/// Requests whose keys have no number yet.
+struct Batch {
+  std::vector<ParsedLine> lines;
+  /// Of the file, with those that hold no request.
+  std::uint64_t lines_read = 0;
+};
+
+/// A stable radix sort, since a log is in order of departure and can be long.
+std::vector<std::uint32_t> arrival_order(const Buffer<Request>& requests) {
+  constexpr int digit_bits = 12;
+  constexpr std::uint64_t digit_mask = (1U << digit_bits) - 1;
+  const Time first = std::ranges::min(requests, {}, &Request::arrival).arrival;
+  const bool is_in_ms = std::ranges::all_of(
+      requests, [&](const Request& request) { return (request.arrival - first) % 1000 == 0; });
+  std::vector<std::uint64_t> ticks(requests.size());
+  for (std::size_t index = 0; index < ticks.size(); ++index) {
+    const auto since = static_cast<std::uint64_t>(requests[index].arrival - first);
+    ticks[index] = is_in_ms ? since / 1000 : since;
+  }
+  std::vector<std::uint32_t> order(requests.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (std::ranges::is_sorted(ticks)) return order;
+  std::vector<std::uint32_t> sorted(order.size());
+  const std::uint64_t last = std::ranges::max(ticks);
+  for (int shift = 0; shift < 64 && last >> shift != 0; shift += digit_bits) {
+    std::vector<std::uint32_t> starts(digit_mask + 1);
+    for (const std::uint64_t tick : ticks) ++starts[tick >> shift & digit_mask];
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    for (const std::uint32_t index : order)
+      sorted[starts[ticks[index] >> shift & digit_mask]++] = index;
+    order.swap(sorted);
+  }
+  return order;
+}
+
+/// The fullest of the configuration's formats that fit the first lines, or else a guess.
+std::optional<LogFormat> format_for(std::string_view sample, const Conf& conf) {
+  const auto lines = sample_lines(sample);
+  std::optional<LogFormat> best;
+  for (const std::string& candidate : conf.log_formats) {
+    const LogFormat format(candidate);
+    std::vector<std::string_view> values(format.variables());
+    const auto fits = [&](std::string_view line) { return format.try_split(line, values); };
+    if (2 * std::ranges::count_if(lines, fits) >= std::ssize(lines) &&
+        (!best || format.variables() > best->variables()))
+      best = format;
+  }
+  if (!best) best = LogFormat::guess(sample);
+  // The reader will then say where the line departs from it.
+  if (!best && !conf.log_formats.empty()) best = LogFormat(conf.log_formats.front());
+  return best;
+}
+
+class Reader {
+ public:
+  Reader(const Conf& conf, const LoadOptions& options, const Execution& execution)
+      : conf_(conf), options_(options), execution_(execution) {}
+
+  void read(const std::string& path, bool is_warmup) {
+    is_warmup_ = is_warmup;
+    naming_input(path, [&] {
+      Input input(path);
+      if (const auto format = log_format_of(input)) {
+        read_access_log(input, *format);
+      } else {
+        read_trace(input);
+      }
+    });
+    if (!is_warmup) return;
+    log_.warmup_file_requests = count_;
+    lines_ = 0;
+  }
+
+  bool wants_more() const {
+    return is_warmup_ || count_ - log_.warmup_file_requests < options_.limit;
+  }
+
+  RequestLog finish(const Warmup& warmup) {
+    const std::size_t early = log_.warmup_file_requests;
+    if (count_ == early) throw Error("the log has no requests");
+    log_.requests.resize(count_);
+    const std::span<Request> all(log_.requests.data(), count_);
+    const Time start = std::ranges::min(all.subspan(early), {}, &Request::arrival).arrival;
+    for (Request& request : all.first(early)) request.arrival = std::min(request.arrival, start);
+    log_.order = arrival_order(log_.requests);
+
+    const auto later = std::span(log_.order).subspan(early);
+    const auto timed = std::ranges::partition_point(
+        later, [&](std::uint32_t index) { return all[index].arrival - start < warmup.duration; });
+    log_.uncounted = early + std::max({warmup.requests, share_of(later.size(), warmup.share),
+                                       static_cast<std::uint64_t>(timed - later.begin())});
+    if (log_.uncounted >= count_) throw Error("the warm-up leaves no request to count");
+
+    if (!first_durations_.empty()) {
+      const auto middle = first_durations_.begin() + std::ssize(first_durations_) / 2;
+      std::ranges::nth_element(first_durations_, middle);
+      log_.origin_delay = *middle;
+    }
+    log_.keys.hash = Column(std::move(key_hashes_));
+    if (has_sizes_) log_.keys.size = Column(std::move(key_sizes_));
+    return std::move(log_);
+  }
+
+ private:
+  /// Nothing for an input that is not an access log.
+  std::optional<LogFormat> log_format_of(Input& input) const {
+    const FormatOptions& given = options_.format;
+    const bool may_be_log =
+        given.format.empty() || given.format == "nginx" || given.format == "apache";
+    if (!may_be_log || !input.is_text()) return std::nullopt;
+    input.decode_text(given.encoding);
+    return given.log_format.empty() ? format_for(input.sample(), conf_)
+                                    : LogFormat(given.log_format);
+  }
+
+  void read_access_log(Input& input, const LogFormat& format) {
+    const bool is_guessed = options_.format.log_format.empty() &&
+                            std::ranges::none_of(conf_.log_formats, [&](const std::string& text) {
+                              return LogFormat(text).text() == format.text();
+                            });
+    if (is_guessed)
+      execution_.progress->note(input.name() + ": read with --log-format '" + format.text() + "'");
+    const LineParser model(format, conf_, has_noted_ ? no_progress() : *execution_.progress);
+    has_noted_ = true;
+    has_sizes_ |= model.has_sizes();
+    if (!is_warmup_) log_.has_observed = model.has_observed() && (log_.has_observed || lines_ == 0);
+    std::vector<LineParser> parsers(pipeline_slots(), model);
+    std::vector<Batch> batches(parsers.size());
+    const auto parse = [&](std::size_t slot, Cursor& cursor) {
+      while (!cursor.rest.empty()) {
+        const std::string_view line = cursor.take_line();
+        batches[slot].lines_read = cursor.lines;
+        if (line.empty() || line.front() == '#') continue;
+        ParsedLine parsed{.request = {.line = cursor.lines}};
+        if (parsers[slot].parse(line, parsed)) {
+          batches[slot].lines.push_back(parsed);
+        } else {
+          ++cursor.keyless;
+        }
+      }
+    };
+    read_pieces(input, {}, options_.skip_bad,
+                {parse, [&](std::size_t slot) { return add(batches[slot]); }}, execution_);
+  }
+
+  void read_trace(Input& input) {
+    const Trace trace = load_trace(input, options_, execution_);
+    if (trace.time.empty() && !is_warmup_) throw Error("the trace has no times");
+    if (conf_.keys.size() > 1)
+      throw Error("--conf needs an access log, to find each request's location");
+    has_sizes_ |= trace.objects.has_sizes();
+    if (!is_warmup_) log_.has_observed = false;
+    Batch batch;
+    for (Position at = 0; at < trace.records(); ++at) {
+      const ObjectId object = trace.object[at];
+      const std::uint64_t hash = trace.objects.hash[object];
+      const bool is_read = trace.operation.empty() || trace.operation[at] == Operation::read;
+      batch.lines.push_back({{.arrival = trace.time.empty() ? INT64_MAX : trace.time[at],
+                              .line = ++batch.lines_read,
+                              .bytes = trace.objects.has_sizes() ? trace.objects.size[object] : 0,
+                              .crc = static_cast<std::uint32_t>(hash),
+                              .method = is_read ? Method::get : Method::other},
+                             {hash}});
+      if (batch.lines.size() == RecordBatch::usual_size) add(batch);
+    }
+    add(batch);
+  }
+
+  /// Empties the batch, and returns whether more are wanted.
+  bool add(Batch& batch) {
+    const std::uint64_t room =
+        is_warmup_ ? UINT64_MAX : options_.limit - (count_ - log_.warmup_file_requests);
+    const std::size_t length = std::min<std::uint64_t>(batch.lines.size(), room);
+    if (count_ + length > UINT32_MAX) throw Error("more than 4 billion requests; give --limit");
+    hashes_.resize(length);
+    checks_.resize(length);
+    ids_.resize(length);
+    for (std::size_t at = 0; at < length; ++at) {
+      hashes_[at] = mix(batch.lines[at].key.value);
+      checks_[at] = batch.lines[at].key.check;
+    }
+    interner_.intern(hashes_, checks_, ids_, fresh_);
+    for (const std::uint32_t at : fresh_) {
+      key_hashes_.push_back(hashes_[at]);
+      if (!is_warmup_) first_durations_.push_back(batch.lines[at].duration);
+    }
+    key_sizes_.resize(key_hashes_.size());
+    if (count_ + length > log_.requests.size()) log_.requests.resize(2 * (count_ + length));
+    for (std::size_t at = 0; at < length; ++at) {
+      Request& request = log_.requests[count_++] = batch.lines[at].request;
+      request.key = ids_[at];
+      request.line += lines_;
+      key_sizes_[request.key] = std::max(key_sizes_[request.key], request.bytes);
+    }
+    lines_ += std::exchange(batch.lines_read, 0);
+    batch.lines.clear();
+    return wants_more();
+  }
+
+  const Conf& conf_;
+  const LoadOptions& options_;
+  const Execution& execution_;
+  bool is_warmup_ = false;
+  bool has_noted_ = false;
+
+  RequestLog log_;
+  std::size_t count_ = 0;
+  std::uint64_t lines_ = 0;
+  Interner interner_;
+  bool has_sizes_ = false;
+  std::vector<std::uint64_t> key_hashes_;
+  std::vector<std::uint64_t> key_sizes_;
+  std::vector<Time> first_durations_;
+
+  // Per request of the batch at hand.
+  std::vector<std::uint64_t> hashes_;
+  std::vector<std::uint32_t> checks_;
+  std::vector<std::uint32_t> ids_;
+  std::vector<std::uint32_t> fresh_;
+};
+
+}  // namespace
+
+RequestLog read_requests(std::span<const std::string> paths, const Conf& conf,
+                         const LogOptions& options, const Execution& execution) {
+  Reader reader(conf, options.load, execution);
+  if (!options.warmup_file.empty()) reader.read(options.warmup_file, true);
+  for (const std::string& path : paths) {
+    if (reader.wants_more()) reader.read(path, false);
+  }
+  return naming_input(paths.front(), [&] { return reader.finish(options.warmup); });
+}
+
+}  // namespace cachescope::proxy

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "analyzers/proxy/conf.hpp"
+#include "traces/load.hpp"
+#include "traces/workload.hpp"
+
+namespace cachescope::proxy {
+
+/// The values of `$upstream_cache_status`. The last two are only ever observed.
+enum class Status : std::uint8_t {
+  hit,
+  miss,
+  expired,
+  stale,
+  updating,
+  uncached,
+  bypass,
+  revalidated
+};
+inline constexpr std::array<std::string_view, 8> status_names = {
+    "HIT", "MISS", "EXPIRED", "STALE", "UPDATING", "-", "BYPASS", "REVALIDATED"};
+
+struct Request {
+  Time arrival = 0;
+  /// Counted on through all files.
+  std::uint64_t line = 0;
+  /// Of the body that the client got.
+  std::uint64_t bytes = 0;
+  ObjectId key = 0;
+  /// Of the text that chooses the node.
+  std::uint32_t crc = 0;
+  std::uint16_t route = 0;
+  /// What the origin would answer: 200 for a client's 206 or 304.
+  std::uint16_t http_status = 200;
+  Method method = Method::get;
+  /// False where the client got a part of the response, or none.
+  bool is_whole = true;
+  /// For comparison alone: no model reads it.
+  Status observed = Status::uncached;
+};
+
+struct RequestLog {
+  /// In the order of the files, the warm-up file first.
+  Buffer<Request> requests;
+  std::size_t warmup_file_requests = 0;
+  /// Indices of the requests in order of arrival, and how many of the first are not counted.
+  std::vector<std::uint32_t> order;
+  std::size_t uncounted = 0;
+  /// Each key's size is the largest that was seen.
+  Objects keys;
+  bool has_observed = false;
+  /// The median time of the keys' first requests, which are those most likely to be fetches.
+  Time origin_delay = 0;
+
+  std::uint64_t origin_bytes(const Request& request) const {
+    return request.is_whole || !keys.has_sizes() ? request.bytes : keys.size[request.key];
+  }
+};
+
+struct LogOptions {
+  LoadOptions load;
+  /// Its requests come before all others, and are not counted.
+  std::string warmup_file;
+  Warmup warmup;
+};
+
+/// Reads access logs, or traces of any other format.
+RequestLog read_requests(std::span<const std::string> paths, const Conf& conf,
+                         const LogOptions& options, const Execution& execution = {});
+
+}  // namespace cachescope::proxy

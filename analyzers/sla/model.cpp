@@ -1,0 +1,27 @@
+#include "analyzers/sla/model.hpp"
+
+namespace cachescope::sla {
+
+std::uint64_t Schema::bytes_of(const ColumnSet& set) const {
+  std::uint64_t bytes = 0;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (set[column]) bytes += columns[column].bytes;
+  }
+  return bytes;
+}
+
+std::string Schema::names_of(const ColumnSet& set) const {
+  std::string names;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (set[column]) names += (names.empty() ? "" : " ") + columns[column].name;
+  }
+  return names;
+}
+
+std::uint64_t Model::pages() const {
+  std::uint64_t sum = 0;
+  for (const ChunkTable& table : chunk_tables) sum += table.pages;
+  return sum;
+}
+
+}  // namespace cachescope::sla

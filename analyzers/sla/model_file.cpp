@@ -1,0 +1,316 @@
+// Reads a model from TOML. docs/sla.md describes the file.
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analyzers/sla/model.hpp"
+#include "support/error.hpp"
+#include "support/quantity.hpp"
+#include "support/text.hpp"
+
+namespace cachescope::sla {
+namespace {
+
+constexpr std::uint64_t most_rows = 10'000'000'000;
+constexpr std::uint64_t most_row_bytes = std::uint64_t{1} << 20;
+constexpr std::uint64_t most_tracks = 50'000'000;
+constexpr std::uint64_t most_tenants = 1'000'000;
+constexpr double most_database_bytes = 1e18;
+
+/// A value of the file that knows where it stands.
+class Value {
+ public:
+  Value(const toml::node& node, std::string name, std::string key, const std::string& path)
+      : node_(&node), name_(std::move(name)), key_(std::move(key)), path_(&path) {}
+
+  /// The last part of its key.
+  const std::string& name() const { return name_; }
+  bool is_table() const { return node_->is_table(); }
+  bool is_text() const { return node_->is_string(); }
+
+  [[noreturn]] void refuse(std::string_view cause) const {
+    if (key_.empty()) throw Error(fmt::format("{}: {}", *path_, cause));
+    throw Error(
+        fmt::format("{}: line {}: {}: {}", *path_, node_->source().begin.line, key_, cause));
+  }
+
+  /// In the order written.
+  std::vector<Value> members() const {
+    std::vector<Value> all;
+    all.reserve(table().size());
+    for (const auto& [key, node] : table()) all.push_back(child(node, key.str()));
+    std::ranges::sort(all, [](const Value& left, const Value& right) {
+      return left.node_->source().begin < right.node_->source().begin;
+    });
+    if (all.empty()) refuse("is empty");
+    return all;
+  }
+  std::vector<Value> elements() const {
+    const toml::array* array = node_->as_array();
+    if (array == nullptr) refuse("must be an array");
+    std::vector<Value> all;
+    all.reserve(array->size());
+    for (const toml::node& node : *array) all.emplace_back(node, name_, key_, *path_);
+    if (all.empty()) refuse("is empty");
+    return all;
+  }
+  void allow(std::initializer_list<std::string_view> keys) const {
+    for (const Value& member : members()) {
+      if (std::ranges::count(keys, member.name()) > 0) continue;
+      member.refuse(unknown_name("key", member.name(), std::span(keys.begin(), keys.size())));
+    }
+  }
+  bool has(std::string_view key) const { return table().contains(key); }
+  Value operator[](std::string_view key) const {
+    const toml::node* node = table().get(key);
+    if (node == nullptr) refuse(fmt::format("the key '{}' is missing", key));
+    return child(*node, key);
+  }
+
+  std::string text() const {
+    if (!is_text()) refuse("must be text in quotes");
+    return node_->value_or(std::string());
+  }
+  double number() const {
+    const double value = node_->is_number() ? node_->value_or(-1.0) : -1;
+    if (!(value >= 0 && value <= 1e15)) refuse("must be a number from 0 to 1e15");
+    return value;
+  }
+  double positive() const {
+    if (number() < 1e-15) refuse("must be above 0");
+    return number();
+  }
+  std::uint64_t count(std::uint64_t most) const {
+    if (is_text()) refuse("must be a number, without quotes");
+    const double value = node_->is_number() ? node_->value_or(0.0) : 0;
+    if (!(value >= 1 && value <= static_cast<double>(most)) || value != std::floor(value)) {
+      refuse("must be a whole number from 1 to " + format_count(most));
+    }
+    return static_cast<std::uint64_t>(value);
+  }
+  std::uint64_t bytes(std::uint64_t most) const {
+    if (!is_text()) return count(most);
+    const std::uint64_t value = try_bytes(text()).value_or(0);
+    if (value == 0 || value > most) {
+      refuse("must be bytes such as 40 or \"16KiB\", up to " + format_bytes(most));
+    }
+    return value;
+  }
+  double seconds() const {
+    const auto duration = try_duration(is_text() ? text() : "");
+    if (!duration) refuse("must be a duration in quotes, such as \"100ms\"");
+    return static_cast<double>(*duration) / one_second;
+  }
+
+  /// The index of the one of `things` that is called `name`.
+  template <class Things>
+  std::size_t look_up(std::string_view kind, const std::string& name, const Things& things) const {
+    std::vector<std::string_view> names;
+    names.reserve(things.size());
+    for (const auto& thing : things) names.emplace_back(thing.name);
+    const auto found = std::ranges::find(names, name);
+    if (found == names.end()) refuse(unknown_name(kind, name, names));
+    return static_cast<std::size_t>(found - names.begin());
+  }
+
+ private:
+  const toml::table& table() const {
+    const toml::table* table = node_->as_table();
+    if (table == nullptr) refuse("must be a table");
+    return *table;
+  }
+  Value child(const toml::node& node, std::string_view name) const {
+    return {node, std::string(name), key_ + (key_.empty() ? "" : ".") + std::string(name), *path_};
+  }
+
+  const toml::node* node_;
+  std::string name_;
+  std::string key_;
+  const std::string* path_;
+};
+
+Zone read_zone(const Value& value) {
+  const std::uint64_t tracks = value["tracks"].count(most_tracks);
+  return {tracks, value["sectors"].positive() / static_cast<double>(tracks)};
+}
+
+Disk read_disk(const Value& value) {
+  Disk disk;
+  if (value.has("page")) disk.page_bytes = value["page"].bytes(most_row_bytes);
+  if (value.has("read_time")) {
+    value.allow({"page", "read_time"});
+    disk.seek = value["read_time"].seconds();
+    return disk;
+  }
+  if (value.has("zones")) {
+    value.allow({"page", "sector", "rpm", "seek", "zones"});
+    for (const Value& zone : value["zones"].elements()) {
+      zone.allow({"tracks", "sectors"});
+      disk.zones.push_back(read_zone(zone));
+    }
+  } else {
+    value.allow({"page", "sector", "rpm", "seek", "tracks", "sectors", "zones", "read_time"});
+    disk.zones.push_back(read_zone(value));
+  }
+  if (value.has("sector")) disk.sector_bytes = value["sector"].bytes(most_row_bytes);
+  disk.rpm = value["rpm"].positive();
+  const Value seek = value["seek"];
+  if (!seek.is_table()) {
+    disk.seek = seek.seconds();
+    return disk;
+  }
+  seek.allow({"short_tracks", "a1", "b1", "a2", "b2"});
+  const auto in_seconds = [&](std::string_view key) { return seek[key].number() / 1000; };
+  disk.seek_curve = {seek["short_tracks"].count(most_tracks), in_seconds("a1"), in_seconds("b1"),
+                     in_seconds("a2"), in_seconds("b2")};
+  return disk;
+}
+
+void read_logical_table(const Value& table, const Model& model, Schema& schema) {
+  table.allow({"rows", "chunks"});
+  const std::size_t logical_table = schema.chunks.size();
+  const std::uint64_t rows = table["rows"].count(most_rows);
+  for (const Value& value : table["chunks"].elements()) {
+    value.allow({"in", "columns"});
+    const Value home = value["in"];
+    Chunk chunk{home.look_up("chunk table", home.text(), model.chunk_tables), logical_table, rows};
+    std::uint64_t width = 0;
+    for (const Value& column : value["columns"].members()) {
+      if (std::ranges::count(schema.columns, column.name(), &LogicalColumn::name) > 0) {
+        column.refuse("this schema already has a column of that name");
+      }
+      if (schema.columns.size() == most_columns) {
+        column.refuse(
+            fmt::format("a schema has at most {} columns; leave out those that no query "
+                        "reads",
+                        most_columns));
+      }
+      const std::uint64_t bytes = column.bytes(most_row_bytes);
+      width += bytes;
+      if (width > model.chunk_tables[chunk.chunk_table].row_bytes) {
+        column.refuse("the chunk's columns are wider than a row of " + home.text());
+      }
+      chunk.columns.set(schema.columns.size());
+      schema.columns.push_back({column.name(), schema.chunks.size(), bytes * rows});
+    }
+    schema.chunks.push_back(chunk);
+  }
+}
+
+/// `0.04`, `"4%"`, `"1 row"` or `"50 rows"`.
+double read_selectivity(const Value& value, std::uint64_t rows) {
+  double share = 0;
+  if (value.is_text()) {
+    const std::string text = value.text();
+    const auto words = split(text, ' ');
+    const bool counts_rows = words.size() == 2 && (words[1] == "row" || words[1] == "rows");
+    share = counts_rows ? try_number(words[0]).value_or(0) / static_cast<double>(rows)
+                        : try_percent(text).value_or(0);
+  } else {
+    share = value.number();
+  }
+  if (share <= 0 || share > 1) {
+    value.refuse(fmt::format("must be a part of the table's {} rows: 0.04, \"4%\" or \"50 rows\"",
+                             format_count(rows)));
+  }
+  return share;
+}
+
+Query read_query(const Value& value, const Schema& schema) {
+  value.allow({"frequency", "where", "select"});
+  Query query{.name = value.name()};
+  if (value.has("frequency")) query.frequency = value["frequency"].number();
+  if (value.has("where")) {
+    for (const Value& predicate : value["where"].members()) {
+      const std::size_t column = predicate.look_up("column", predicate.name(), schema.columns);
+      const std::uint64_t rows = schema.chunks[schema.columns[column].chunk].rows;
+      query.predicates.push_back({column, read_selectivity(predicate, rows)});
+      query.columns.set(column);
+    }
+  }
+  if (value.has("select") || query.predicates.empty()) {
+    for (const Value& column : value["select"].elements()) {
+      query.columns.set(column.look_up("column", column.text(), schema.columns));
+    }
+  }
+  return query;
+}
+
+Schema read_schema(const Value& value, const Model& model) {
+  value.allow({"tables", "queries"});
+  Schema schema{.name = value.name()};
+  for (const Value& table : value["tables"].members()) read_logical_table(table, model, schema);
+  for (const Value& query : value["queries"].members()) {
+    schema.queries.push_back(read_query(query, schema));
+  }
+  return schema;
+}
+
+TenantGroup read_tenant(const Value& value, const Model& model) {
+  value.allow({"schema", "count", "rate", "sla", "frequencies"});
+  TenantGroup tenant{.name = value.name(), .sla = value["sla"].seconds()};
+  if (tenant.name == "*") value.refuse("that name stands for all tenants");
+  if (tenant.sla == 0) value["sla"].refuse("must be above 0");
+  if (value.has("schema") || model.schemas.size() > 1) {
+    tenant.schema = value["schema"].look_up("schema", value["schema"].text(), model.schemas);
+  }
+  if (value.has("count")) tenant.count = value["count"].count(most_tenants);
+  if (value.has("rate")) tenant.rate = value["rate"].number();
+  const std::vector<Query>& queries = model.schemas[tenant.schema].queries;
+  for (const Query& query : queries) tenant.frequencies.push_back(query.frequency);
+  if (value.has("frequencies")) {
+    for (const Value& query : value["frequencies"].members()) {
+      tenant.frequencies[query.look_up("query", query.name(), queries)] = query.number();
+    }
+  }
+  if (std::ranges::max(tenant.frequencies) == 0) {
+    value.refuse("all of its queries have a frequency of 0; an idle tenant has rate = 0");
+  }
+  return tenant;
+}
+
+Model read_model(const Value& root) {
+  root.allow({"disk", "query_time", "chunk_tables", "schemas", "tenants"});
+  const Disk disk = read_disk(root["disk"]);
+  Model model{.page_bytes = disk.page_bytes, .read = read_time(disk)};
+  if (root.has("query_time")) model.query_time = root["query_time"].seconds();
+  for (const Value& table : root["chunk_tables"].members()) {
+    table.allow({"row_bytes"});
+    model.chunk_tables.push_back({table.name(), table["row_bytes"].bytes(disk.page_bytes)});
+  }
+  for (const Value& schema : root["schemas"].members()) {
+    model.schemas.push_back(read_schema(schema, model));
+  }
+  double bytes = 0;
+  for (const Value& value : root["tenants"].members()) {
+    const TenantGroup& tenant = model.tenants.emplace_back(read_tenant(value, model));
+    for (const Chunk& chunk : model.schemas[tenant.schema].chunks) {
+      ChunkTable& table = model.chunk_tables[chunk.chunk_table];
+      table.rows += tenant.count * chunk.rows;
+      bytes +=
+          static_cast<double>(tenant.count * chunk.rows) * static_cast<double>(table.row_bytes);
+      if (bytes > most_database_bytes) value.refuse("the database would exceed an exabyte");
+    }
+  }
+  for (ChunkTable& table : model.chunk_tables) {
+    const std::uint64_t per_page = disk.page_bytes / table.row_bytes;
+    table.pages = (table.rows + per_page - 1) / per_page;
+  }
+  return model;
+}
+
+}  // namespace
+
+Model parse_model(std::string_view toml, const std::string& path) {
+  try {
+    const toml::table root = toml::parse(toml);
+    return read_model({root, "", "", path});
+  } catch (const toml::parse_error& error) {
+    throw Error(
+        fmt::format("{}: line {}: {}", path, error.source().begin.line, error.description()));
+  }
+}
+
+}  // namespace cachescope::sla

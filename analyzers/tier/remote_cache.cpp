@@ -1,0 +1,258 @@
+#include "analyzers/tier/remote_cache.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "analyzers/simulation/simulator.hpp"
+#include "analyzers/structures/recency_queues.hpp"
+#include "support/random.hpp"
+
+namespace cachescope::tier {
+namespace {
+
+/// Pages from the least to the most recently used.
+class PageList {
+ public:
+  explicit PageList(std::size_t pages) : queues_(pages) {}
+
+  void prefetch(ObjectId page) const { queues_.prefetch(page); }
+  std::uint64_t size() const { return queues_.weight(only); }
+  bool holds(ObjectId page) const { return queues_.find(page) == only; }
+  ObjectId pop() { return queues_.pop(only).id; }
+  void erase(ObjectId page) {
+    if (holds(page)) queues_.erase(only, {page});
+  }
+  void use(ObjectId page) {
+    erase(page);
+    queues_.push(only, {page});
+  }
+
+ private:
+  static constexpr unsigned only = 1;
+
+  RecencyQueues<CountedItem, 1> queues_;
+};
+
+/// Tells whether each address follows the one before.
+class Run {
+ public:
+  bool extend(std::uint64_t address) { return std::exchange(next_, address + 1) == address; }
+
+ private:
+  std::optional<std::uint64_t> next_;
+};
+
+/// The paper's rule (section 3.2.2). In a run the window grows with the run, so that it about
+/// doubles from one get to the next. A jump bets on another run as long as the last.
+class PrefetchWindow {
+ public:
+  /// For each read that misses locally. Returns whether it goes on with a run.
+  bool follow(std::uint64_t address) {
+    if (!run_.extend(address)) {
+      size_ = std::exchange(consecutive_, 0);
+      return false;
+    }
+    if (++consecutive_ > 2) size_ = std::max(size_, consecutive_ - 2);
+    return true;
+  }
+  std::uint64_t size() const { return size_; }
+
+ private:
+  Run run_;
+  std::uint64_t consecutive_ = 0;
+  std::uint64_t size_ = 0;
+};
+
+class Client {
+ public:
+  Client(const Objects& objects, const Pages& pages, const Caches& caches, std::uint64_t seed)
+      : pages_(pages),
+        caches_(caches),
+        seed_(mix(seed)),
+        local_(objects.count()),
+        remote_(objects.count()),
+        bitmap_(caches.filter == Filter::bitmap ? caches.bitmap_bits / 64 + 1 : 0),
+        foreign_pages_(caches.start == Start::full ? caches.local : 0) {
+    if (caches.start == Start::cold) return;
+    for (ObjectId page = pages.first(); page != Pages::none; page = pages.next(page)) put(page);
+  }
+
+  void prefetch(ObjectId page) const {
+    local_.prefetch(page);
+    remote_.prefetch(page);
+    pages_.prefetch(page);
+  }
+
+  void read(ObjectId page) {
+    if (local_.holds(page)) {
+      ++traffic_.local_hits;
+      local_.use(page);
+      return;
+    }
+    const std::uint64_t address = pages_.address(page);
+    if (!window_.follow(address)) {
+      ++traffic_.seeks_alone;
+      ahead_.clear();
+    }
+    // The server is asked first, so that the put which makes room cannot evict the wanted page.
+    bool starts_transfer = false;
+    const bool is_ahead = take_from_ahead(page);
+    if (is_ahead || get(page)) {
+      starts_transfer = !is_ahead;
+      ++traffic_.remote_hits;
+      if (caches_.is_exclusive) remote_.erase(page);
+    } else {
+      starts_transfer = !disk_.extend(address);
+      ++traffic_.disk_reads;
+      traffic_.seeks += starts_transfer ? 1 : 0;
+    }
+    admit(page, starts_transfer);
+  }
+
+  void write(ObjectId page) {
+    ++traffic_.writes;
+    invalidate_copies(page);
+    const bool starts_transfer = !written_.extend(pages_.address(page));
+    if (local_.holds(page)) {
+      local_.use(page);
+    } else {
+      admit(page, starts_transfer);
+    }
+  }
+
+  void discard(ObjectId page) {
+    local_.erase(page);
+    invalidate_copies(page);
+  }
+
+  /// What happened since the last call.
+  Traffic take_traffic() {
+    ahead_is_counted_ = false;
+    return std::exchange(traffic_, {});
+  }
+
+ private:
+  void invalidate_copies(ObjectId page) {
+    remote_.erase(page);
+    std::erase(ahead_, page);
+  }
+
+  bool take_from_ahead(ObjectId page) {
+    if (ahead_.empty() || ahead_.back() != page) return false;
+    ahead_.pop_back();
+    traffic_.prefetch_hits += ahead_is_counted_ ? 1 : 0;
+    return true;
+  }
+
+  std::uint64_t bit_of(ObjectId page) const {
+    return scale_below(mix(pages_.address(page) + seed_), caches_.bitmap_bits);
+  }
+
+  bool is_worth_asking(ObjectId page) const {
+    if (caches_.filter != Filter::bitmap)
+      return caches_.filter == Filter::off || remote_.holds(page);
+    const std::uint64_t bit = bit_of(page);
+    return (bitmap_[bit / 64] >> bit % 64 & 1) != 0;
+  }
+
+  bool get(ObjectId page) {
+    if (!is_worth_asking(page)) {
+      ++traffic_.spared_gets;
+      return false;
+    }
+    ++traffic_.gets;
+    if (!remote_.holds(page)) {
+      ++traffic_.wasted_gets;
+      return false;
+    }
+    remote_.use(page);
+    fetch_ahead(page);
+    return true;
+  }
+
+  void fetch_ahead(ObjectId page) {
+    const std::uint64_t window = std::min(window_.size(), caches_.most_prefetched);
+    if (window == 0) return;
+    ahead_.clear();
+    ahead_is_counted_ = true;
+    std::uint64_t untouched = window;
+    for (ObjectId next = pages_.next(page);
+         next != Pages::none && pages_.address(next) - pages_.address(page) <= window;
+         next = pages_.next(next)) {
+      --untouched;
+      if (!remote_.holds(next) || local_.holds(next)) continue;
+      remote_.use(next);
+      ahead_.push_back(next);
+    }
+    std::ranges::reverse(ahead_);
+    // A server that starts with the data also sends pages that the trace never asks for.
+    traffic_.prefetched += ahead_.size() + (caches_.start == Start::cold ? 0 : untouched);
+  }
+
+  /// Puts are pipelined: one wait makes room for a whole transfer.
+  void admit(ObjectId page, bool starts_transfer) {
+    if (local_.size() + foreign_pages_ == caches_.local) {
+      ++traffic_.puts;
+      traffic_.put_waits += starts_transfer ? 1 : 0;
+      if (foreign_pages_ > 0) {
+        --foreign_pages_;
+      } else {
+        put(local_.pop());
+      }
+    }
+    local_.use(page);
+  }
+
+  void put(ObjectId page) {
+    remote_.use(page);
+    if (remote_.size() > caches_.remote) remote_.pop();
+    if (bitmap_.empty()) return;
+    const std::uint64_t bit = bit_of(page);
+    bitmap_[bit / 64] |= std::uint64_t{1} << bit % 64;
+  }
+
+  const Pages& pages_;
+  const Caches& caches_;
+  std::uint64_t seed_;
+  PageList local_;
+  PageList remote_;
+  Buffer<std::uint64_t> bitmap_;
+  /// Under `Start::full`: local pages that are not the trace's. They take no room on the server.
+  std::uint64_t foreign_pages_;
+  PrefetchWindow window_;
+  /// Prefetched pages, the nearest last.
+  std::vector<ObjectId> ahead_;
+  bool ahead_is_counted_ = false;
+  Run disk_;
+  Run written_;
+  Traffic traffic_;
+};
+
+}  // namespace
+
+Traffic replay(const Workload& workload, const Pages& pages, const Caches& caches,
+               const Execution& execution) {
+  constexpr Position block = 1 << 16;
+  Client client(workload.objects, pages, caches, execution.seed);
+  const auto run = [&](Position begin, Position end) {
+    for (; begin < end; begin += block) {
+      const Position stop = std::min(end, begin + block);
+      for (Position at = begin; at < stop; ++at) {
+        if (at + prefetch_distance < end) client.prefetch(workload.object[at + prefetch_distance]);
+        const ObjectId page = workload.object[at];
+        if (workload.is_stale(at)) client.discard(page);
+        if (!workload.flags.empty() && (workload.flags[at] & AccessFlag::uncounted) != 0) {
+          client.write(page);
+        } else {
+          client.read(page);
+        }
+      }
+      execution.progress->advance(stop - begin);
+    }
+    return client.take_traffic();
+  };
+  run(0, workload.warmup);
+  return run(workload.warmup, workload.accesses());
+}
+
+}  // namespace cachescope::tier

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+
+#include "analyzers/tier/pages.hpp"
+#include "support/execution.hpp"
+
+// A page cache that overflows into another machine's memory: Lorrillere, Sopena, Monnet and Sens,
+// "Vers un cache réparti adapté au cloud computing", ComPAS 2013.
+namespace cachescope::tier {
+
+/// How the client decides whether a get is worth sending.
+enum class Filter {
+  bitmap,  ///< One hash, and bits that are never cleared.
+  exact,   ///< It knows what the server holds, as the paper's evaluation assumes.
+  off,
+};
+
+/// What is cached when the trace starts.
+enum class Start {
+  cold,
+  /// The server has the data, and the local cache is empty (the paper's section 4.3).
+  remote,
+  /// The same, but other pages fill the local cache, so that every miss needs a put (section 4.4).
+  full,
+};
+
+/// All that decides where a page is found. Sizes are in pages.
+struct Caches {
+  std::uint64_t local = 1;
+  std::uint64_t remote = 1;
+  /// The server drops a page that it has served.
+  bool is_exclusive = false;
+  Filter filter = Filter::bitmap;
+  std::uint64_t bitmap_bits = std::uint64_t{1} << 23;
+  /// The widest window of pages that come along with a get.
+  std::uint64_t most_prefetched = 64;
+  Start start = Start::cold;
+
+  auto operator<=>(const Caches&) const = default;
+};
+
+/// What happened after the warm-up. It does not depend on how fast the devices are.
+struct Traffic {
+  std::uint64_t writes = 0;
+  /// Where reads found their page.
+  std::uint64_t local_hits = 0;
+  std::uint64_t remote_hits = 0;
+  std::uint64_t disk_reads = 0;
+  /// Disk reads that do not follow the one before; and the same without a remote cache.
+  std::uint64_t seeks = 0;
+  std::uint64_t seeks_alone = 0;
+
+  /// Sent; those that the server could not answer; and those that the filter spared.
+  std::uint64_t gets = 0;
+  std::uint64_t wasted_gets = 0;
+  std::uint64_t spared_gets = 0;
+  /// Pages that came along with a get, and those of them that were then read.
+  std::uint64_t prefetched = 0;
+  std::uint64_t prefetch_hits = 0;
+  /// Pages evicted to the server, and the times that the client waited for an acknowledgement.
+  std::uint64_t puts = 0;
+  std::uint64_t put_waits = 0;
+
+  std::uint64_t reads() const { return local_hits + remote_hits + disk_reads; }
+  bool operator==(const Traffic&) const = default;
+};
+
+/// Uncounted accesses are writes, as `WriteRule::fill` makes them. Progress advances by accesses.
+Traffic replay(const Workload& workload, const Pages& pages, const Caches& caches,
+               const Execution& execution = {});
+
+}  // namespace cachescope::tier

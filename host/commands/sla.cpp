@@ -1,0 +1,137 @@
+#include <fmt/core.h>
+
+#include "host/command.hpp"
+#include "host/report/sla_page.hpp"
+#include "host/what_if_options.hpp"
+#include "traces/io/input.hpp"
+#include "traces/io/text_file.hpp"
+#include "traces/load.hpp"
+
+namespace cachescope {
+namespace {
+
+using Kind = Parameter::Kind;
+
+std::vector<Parameter> sla_parameters() {
+  return {
+      {"sla", Kind::duration, "", "Response times that replace every tenant's own", 1},
+      {"total", Kind::bytes, "", "Memory for all tenants; idle ones are given up first", 1},
+      {"active", Kind::count, "", "Only this many tenants send queries. Default: all", 1, 1e9},
+      {"tolerance", Kind::share, "10%", "Retune when a slot is this far off the SLA"},
+  };
+}
+
+std::optional<double> sla_of(const Configuration& configuration) {
+  if (!configuration.is_given("sla")) return std::nullopt;
+  return configuration.number("sla") / one_second;
+}
+
+class SlaCommand final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    options.text("model", "MODEL.toml", "The disk, the tables, the queries and the tenants", path_)
+        .required();
+    what_ifs_.declare(options);
+    options.text("--log", "FILE", "Monitor and retune over a query log: time, tenant, query", log_);
+    options.add("--drift", "SHARE",
+                "Monitor and retune while each frequency changes by up to this much per slot",
+                [this](std::string_view value) { drift_ = parse_fraction(value); });
+    options.add("--slot", "DURATION", "Time between two checks of the SLA. Default: 10m",
+                [this](std::string_view value) {
+                  slot_ = parse_duration(value);
+                  if (slot_ == 0) throw UsageError("must be above 0");
+                });
+    options.add("--slots", "N", "Slots of --drift. Default: 24", [this](std::string_view value) {
+      slots_ =
+          static_cast<std::uint64_t>(numeric_value({"slots", Kind::count, "", "", 1, 1e5}, value));
+    });
+    declare_report_directory(options, directory_);
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    check_mode();
+    const sla::Model model = sla::parse_model(read_text(path_), input_name(path_));
+    const std::vector<Configuration> configurations = what_ifs_.configurations("model");
+    return is_monitoring() ? monitor(model, configurations, invocation)
+                           : allocate(model, configurations, invocation);
+  }
+
+ private:
+  bool is_monitoring() const { return drift_ || !log_.empty(); }
+
+  void check_mode() const {
+    if (drift_ && !log_.empty()) throw UsageError("give --log or --drift, not both");
+    if (slots_ && !drift_) throw UsageError("--slots needs --drift");
+    if (is_monitoring() && (what_ifs_.is_given("total") || what_ifs_.is_given("active"))) {
+      throw UsageError("--total and --active go with neither --log nor --drift");
+    }
+    if (!is_monitoring() && (what_ifs_.is_given("tolerance") || slot_)) {
+      throw UsageError("--tolerance and --slot need --log or --drift");
+    }
+  }
+
+  CommandResult allocate(const sla::Model& model, const std::vector<Configuration>& configurations,
+                         const Invocation& invocation) const {
+    std::vector<sla::Scenario> scenarios;
+    for (const Configuration& configuration : configurations) {
+      sla::Scenario& scenario = scenarios.emplace_back(sla::Scenario{sla_of(configuration)});
+      if (configuration.is_given("total")) scenario.total = configuration.count("total");
+      if (configuration.is_given("active")) scenario.active = configuration.count("active");
+    }
+    const sla::Allocations allocations = sla::allocate(model, scenarios, invocation.execution);
+    CommandResult result{report::allocation_table(model, configurations, allocations)};
+    if (scenarios.size() == 1) {
+      const report::Finding finding = report::allocation_finding(allocations.scenarios.front());
+      result.summary = fmt::format("{}\n{}\n", finding.headline, finding.detail);
+    }
+    if (!directory_.empty()) {
+      result.summary += publish(report::allocation_page(model, configurations, allocations),
+                                input_name(path_), directory_, invocation);
+    }
+    return result;
+  }
+
+  std::vector<sla::History> histories(const sla::Model& model, const Execution& execution) const {
+    const Time slot = slot_.value_or(600 * one_second);
+    if (drift_) {
+      return sla::drifting_histories(model, *drift_, slots_.value_or(24), slot, execution.seed);
+    }
+    const Trace log = load_trace({&log_, 1}, {.build = {.keep_details = true}}, execution);
+    return naming_input(log_, [&] { return sla::logged_histories(model, log, slot); });
+  }
+
+  CommandResult monitor(const sla::Model& model, const std::vector<Configuration>& configurations,
+                        const Invocation& invocation) const {
+    std::vector<sla::MonitorSettings> settings;
+    settings.reserve(configurations.size());
+    for (const Configuration& configuration : configurations) {
+      settings.push_back({configuration.number("tolerance"), sla_of(configuration)});
+    }
+    const Execution& execution = invocation.execution;
+    const auto results = sla::monitor(model, histories(model, execution), settings, execution);
+    CommandResult result{report::monitor_table(model, configurations, results)};
+    if (!directory_.empty()) {
+      result.summary = publish(report::monitor_page(model, configurations, results),
+                               input_name(path_), directory_, invocation);
+    }
+    return result;
+  }
+
+  std::string path_;
+  WhatIfOptions what_ifs_{sla_parameters()};
+  std::string log_;
+  std::optional<double> drift_;
+  std::optional<Time> slot_;
+  std::optional<std::uint64_t> slots_;
+  std::string directory_;
+};
+
+}  // namespace
+
+CommandInfo sla_command() {
+  return {"sla", "Find the least memory that meets each database tenant's response time",
+          "cachescope sla examples/tpcw.toml --sla 10ms,100ms --total 700MB -o report",
+          make_command<SlaCommand>};
+}
+
+}  // namespace cachescope

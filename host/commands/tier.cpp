@@ -1,0 +1,182 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/command.hpp"
+#include "host/report/tier_page.hpp"
+#include "host/trace_input.hpp"
+#include "host/what_if_options.hpp"
+
+namespace cachescope {
+namespace {
+
+using Kind = Parameter::Kind;
+
+template <class Presets>
+Parameter preset_parameter(std::string name, const std::string& help, const Presets& presets) {
+  Parameter parameter{std::move(name), Kind::word, "paper", help + ": "};
+  for (const auto& preset : presets) parameter.words.emplace_back(preset.name);
+  parameter.help += describe_values(parameter);
+  return parameter;
+}
+
+template <class Presets>
+auto preset_named(const Presets& presets, std::string_view name) {
+  return *std::ranges::find(presets, name, &Presets::value_type::name);
+}
+
+std::vector<Parameter> tier_parameters() {
+  return {
+      preset_parameter("link", "The network", tier::links),
+      {"rtt", Kind::duration, "", "Round trips, in place of the link's"},
+      {"bandwidth", Kind::bytes, "", "Bytes per second, in place of the link's", 1},
+      preset_parameter("disk", "The disk", tier::disks),
+      {"seek", Kind::duration, "", "Seek times, in place of the disk's"},
+      {"rotation", Kind::duration, "", "Mean rotational delays, in place of the disk's"},
+      {"disk-rate", Kind::bytes, "", "Bytes per second, in place of the disk's", 1},
+      {"bitmap",
+       Kind::bytes,
+       "1MiB",
+       "Sizes of the bitmap that spares hopeless gets, up to 16GiB; "
+       "or exact, or off",
+       1,
+       0x1p34,
+       {"exact", "off"}},
+      {"prefetch", Kind::count, "64", "The most pages that come along with a get", 0, 4096},
+      {"start",
+       Kind::word,
+       "cold",
+       "cold; remote: the server has the data; full: the local cache "
+       "is full of other pages as well",
+       0,
+       0,
+       {"cold", "remote", "full"}},
+  };
+}
+
+tier::Deployment deployment_of(const Configuration& configuration) {
+  tier::Deployment deployment{.link = preset_named(tier::links, configuration.text("link")),
+                              .disk = preset_named(tier::disks, configuration.text("disk"))};
+  override_with(configuration, "rtt", deployment.link.round_trip);
+  override_with(configuration, "bandwidth", deployment.link.bytes_per_second);
+  override_with(configuration, "seek", deployment.disk.seek);
+  override_with(configuration, "rotation", deployment.disk.rotation);
+  override_with(configuration, "disk-rate", deployment.disk.bytes_per_second);
+  tier::Caches& caches = deployment.caches;
+  caches.most_prefetched = configuration.count("prefetch");
+  if (const auto bitmap = configuration.text("bitmap"); bitmap == "exact" || bitmap == "off") {
+    caches.filter = bitmap == "exact" ? tier::Filter::exact : tier::Filter::off;
+  } else {
+    caches.bitmap_bits = 8 * configuration.count("bitmap");
+  }
+  if (configuration.text("start") == "remote") caches.start = tier::Start::remote;
+  if (configuration.text("start") == "full") caches.start = tier::Start::full;
+  return deployment;
+}
+
+/// Each once.
+std::vector<std::uint64_t> in_pages(const SizeList& sizes, Objects pages,
+                                    std::uint64_t page_bytes) {
+  pages.size = Column(std::vector(pages.count(), page_bytes));
+  std::vector<std::uint64_t> counts;
+  for (const CacheSize size : sizes.resolve(pages)) {
+    const std::uint64_t count = size.unit == Unit::bytes ? size.amount / page_bytes : size.amount;
+    if (count == 0) {
+      throw UsageError(
+          fmt::format("{} is less than one page of {}", describe(size), format_bytes(page_bytes)));
+    }
+    if (std::ranges::count(counts, count) == 0) counts.push_back(count);
+  }
+  return counts;
+}
+
+class TierCommand final : public Command {
+ public:
+  void declare(OptionList& options) override {
+    options.add("--local", "LIST",
+                "Sizes of the local cache: pages (5000), bytes (512MiB), shares of the footprint "
+                "or ranges. Default: 10%",
+                [this](std::string_view value) { local_.add(value); });
+    options.add("--remote", "LIST",
+                "Sizes of the remote cache. Default: a grid up to the footprint",
+                [this](std::string_view value) { remote_.add(value); });
+    options.flag("--exclusive", "The server drops a page that it has served", is_exclusive_);
+    what_ifs_.declare(options);
+    declare_report_directory(options, directory_);
+    input_.declare(options);
+  }
+
+  CommandResult run(const Invocation& invocation) override {
+    const Execution& execution = invocation.execution;
+    const std::vector<Configuration> configurations = what_ifs_.configurations("tier");
+    AccessRules rules = input_.rules();
+    if (rules.writes == WriteRule::count) rules.writes = WriteRule::fill;
+    const Workload workload = make_workload(input_.load_trace(execution), rules, execution);
+    const std::uint64_t page_bytes = page_size(workload.objects, *execution.progress);
+    if (local_.empty()) local_.add("10%");
+    local_.set_unit(Unit::objects);
+    remote_.set_unit(Unit::objects);
+    const auto local_sizes = in_pages(local_, workload.objects, page_bytes);
+    const auto remote_sizes = in_pages(remote_, workload.objects, page_bytes);
+
+    std::vector<tier::Deployment> deployments;
+    std::vector<report::TierCurve> curves;
+    for (const Configuration& configuration : configurations) {
+      tier::Deployment deployment = deployment_of(configuration);
+      deployment.caches.is_exclusive = is_exclusive_;
+      for (const std::uint64_t local : local_sizes) {
+        curves.push_back({configuration.name()});
+        deployment.caches.local = local;
+        for (const std::uint64_t remote : remote_sizes) {
+          deployment.caches.remote = remote;
+          deployments.push_back(deployment);
+        }
+      }
+    }
+    const auto results = tier::evaluate(workload, page_bytes, deployments, execution);
+    for (std::size_t index = 0; index < curves.size(); ++index) {
+      curves[index].results =
+          std::span(results).subspan(index * remote_sizes.size(), remote_sizes.size());
+    }
+
+    CommandResult result{report::tier_table(curves, page_bytes)};
+    for (const report::Finding& finding : report::tier_findings(curves, page_bytes)) {
+      result.summary += finding.headline + "\n";
+    }
+    if (!directory_.empty()) {
+      result.summary +=
+          publish(report::tier_page(curves, page_bytes), input_.name(), directory_, invocation);
+    }
+    return result;
+  }
+
+ private:
+  std::uint64_t page_size(const Objects& objects, Progress& progress) const {
+    constexpr std::uint64_t usual = 4096;
+    if (const std::uint64_t given = input_.load_options().format.block_size) return given;
+    if (!objects.has_sizes()) return usual;
+    const auto [least, most] = std::ranges::minmax(objects.size);
+    if (least == most && least > 1) return least;
+    progress.note(
+        "each key is taken as one page of 4 KiB, whatever its size; --block-size cuts a block "
+        "trace into pages");
+    return usual;
+  }
+
+  TraceInput input_;
+  SizeList local_;
+  SizeList remote_;
+  bool is_exclusive_ = false;
+  WhatIfOptions what_ifs_{tier_parameters()};
+  std::string directory_;
+};
+
+}  // namespace
+
+CommandInfo tier_command() {
+  return {"tier", "Model a page cache that overflows into another machine's memory",
+          "cachescope tier disk.vscsi --block-size 4KiB --local 64MiB --link 1gbe,rdma --disk ssd",
+          make_command<TierCommand>};
+}
+
+}  // namespace cachescope
