@@ -230,7 +230,14 @@ TuneOptions quick_tune_options(const Workload& workload, const std::vector<Cache
   TuneOptions options = {.policies = {"wtinylfu:tune=auto,climber,caffeine"},
                          .statics = {"wtinylfu:window=1%,10%,20%,35%,50%,80%"}};
   if (workload.accesses() > longest_unsampled) options.sampling = Sampling::automatic();
-  for (const CacheSize size : sizes) options.sizes.add(size);
+  const Objects& objects = workload.objects;
+  const std::uint64_t bytes = footprint(objects, Unit::bytes);
+  for (const CacheSize size : sizes) {
+    const double rate = options.sampling.rate_for(
+        {objects.count(), workload.accesses(), entries_of(size, objects.count(), bytes)});
+    const bool is_last_chance = options.sizes.empty() && size == sizes.back();
+    if (options.sampling.is_off() || rate < 1 || is_last_chance) options.sizes.add(size);
+  }
   return options;
 }
 

@@ -29,8 +29,8 @@ struct TuneOptions {
   std::vector<Outcome> known_optimum;
 };
 
-/// A few tuners and static settings, on a sample where the workload is long. The cost is in
-/// proportion to the number of sizes.
+/// A few tuners and static settings. A long workload is sampled, and the sizes that are too small
+/// for that are left out, unless none would remain.
 TuneOptions quick_tune_options(const Workload& workload, const std::vector<CacheSize>& sizes);
 
 /// Throws a UsageError for a bad spec, so that this can be known before a trace is read.

@@ -321,7 +321,7 @@ TEST(SpaceSaving, IsExactWithRoomAndOtherwiseWithinItsBound) {
     tight.add(key);
   }
   EXPECT_THAT(roomy.counts(), ::testing::ElementsAreArray(exact));
-  EXPECT_EQ(std::accumulate(tight.counts().begin(), tight.counts().end(), 0U), 5000U);
+  EXPECT_EQ(std::accumulate(tight.counts().begin(), tight.counts().end(), std::uint64_t{0}), 5000U);
   for (std::size_t rank = 0; rank < 50; ++rank) {
     EXPECT_GE(tight.counts()[rank], exact[rank]);
     EXPECT_LE(tight.counts()[rank], exact[rank] + 5000 / 50);

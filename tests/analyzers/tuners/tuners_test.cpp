@@ -234,6 +234,20 @@ TEST(Tune, ASampleGivesNearlyTheSameRegretAndATimeline) {
   EXPECT_EQ(sampled.settings.size(), exact.settings.size());
 }
 
+TEST(Tune, QuickOptionsKeepToTheSizesThatALongWorkloadCanSample) {
+  Workload workload = phases_of({"loop:objects=70000:requests=70000"});
+  const auto kept = [&](const std::vector<CacheSize>& sizes) {
+    return quick_tune_options(workload, sizes).sizes.resolve(workload.objects);
+  };
+  const CacheSize tiny = {Unit::objects, 10};
+  const CacheSize small = {Unit::objects, 100};
+  const CacheSize large = {Unit::objects, 20'000};
+  EXPECT_EQ(kept({small, large}), (std::vector{small, large}));
+  workload.object = Column(Buffer<ObjectId>(3'000'000));
+  EXPECT_EQ(kept({small, large}), std::vector{large});
+  EXPECT_EQ(kept({tiny, small}), std::vector{small});
+}
+
 TEST(Tune, RefusesATunerAsAStaticSetting) {
   EXPECT_THAT(error_of<UsageError>([] { check_options({.statics = {"frd:tune=climber"}}); }),
               HasSubstr("not a static setting"));
