@@ -1,8 +1,6 @@
 #include "simd/text_scan.hpp"
 
-#include <algorithm>
 #include <bit>
-#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/text_scan.cpp"
@@ -41,7 +39,7 @@ HWY_INLINE std::uint64_t match(const char* text, std::array<char, 3> wanted) {
 
 /// Writes in whole groups, past the last offset, so that the branch seldom depends on the text.
 HWY_INLINE std::uint32_t* write_offsets(std::uint64_t bits, std::size_t base, std::uint32_t* out) {
-  std::uint32_t* const end = out + std::popcount(bits);
+  std::uint32_t* const end = out + hwy::PopCount(bits);
   do {
     for (std::size_t step = 0; step < find_all_slack; ++step) {
       *out++ =
@@ -72,8 +70,8 @@ std::size_t plain_ascii_length(std::string_view text) {
   const Bytes tag;
   std::size_t at = 0;
   for (; at + hn::Lanes(tag) < text.size(); at += hn::Lanes(tag)) {
-    const auto bytes = hn::LoadU(tag, bytes_of(text.data()) + at);
-    const auto next = hn::LoadU(tag, bytes_of(text.data()) + at + 1);
+    const auto bytes = hn::LoadU(tag, bytes_of(&text[at]));
+    const auto next = hn::LoadU(tag, bytes_of(&text[at + 1]));
     const auto lone_return =
         hn::AndNot(hn::Eq(next, hn::Set(tag, '\n')), hn::Eq(bytes, hn::Set(tag, '\r')));
     if (!hn::AllFalse(tag, hn::Or(lone_return, hn::TestBit(bytes, hn::Set(tag, 0x80))))) break;

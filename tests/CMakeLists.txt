@@ -18,6 +18,9 @@ endfunction()
 
 cachescope_tests(support)
 cachescope_tests(simd cachescope::simd)
+cachescope_tests(traces PkgConfig::compression BZip2::BZip2)
+target_compile_definitions(traces_tests PRIVATE
+                           CACHESCOPE_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/traces/data")
 cachescope_tests(analyzers cachescope::analyzers)
 cachescope_tests(analyzers/policies cachescope::analyzers)
 cachescope_tests(analyzers/sweep cachescope::analyzers)
@@ -29,3 +32,5 @@ cachescope_tests(analyzers/tuners cachescope::analyzers)
 cachescope_tests(host cachescope::host)
 set_source_files_properties(host/deployments_test.cpp PROPERTIES
                             COMPILE_DEFINITIONS CACHESCOPE_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
+
+add_subdirectory(fuzz)

@@ -57,9 +57,9 @@ class RecordBatch {
   void add(const Record& record) {
     if (count_ == key_.size()) grow();
     const std::size_t at = count_++;
-    key_[at] = record.key;
+    copy(record.key, key_[at]);
     if (fields_.time) time_[at] = record.time;
-    if (fields_.tenant) tenant_[at] = record.tenant;
+    if (fields_.tenant) copy(record.tenant, tenant_[at]);
     if (fields_.size) size_[at] = record.size;
     if (fields_.ttl) ttl_[at] = record.ttl;
     if (fields_.operation) operation_[at] = record.operation;
@@ -80,6 +80,12 @@ class RecordBatch {
   template <class T>
   std::span<const T> column(const std::vector<T>& values, bool is_present) const {
     return {values.data(), is_present ? count_ : 0};
+  }
+  /// Field by field: one wide load of a label that was just written in parts would stall.
+  static void copy(const Label& from, Label& to) {
+    to.value = from.value;
+    to.check = from.check;
+    to.text_at = from.text_at;
   }
   Label keep_text(std::string_view text);
   void grow();

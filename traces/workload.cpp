@@ -1,7 +1,5 @@
 #include "traces/workload.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <limits>
 #include <vector>
@@ -155,6 +153,9 @@ Workload make_workload(const Trace& trace, const AccessRules& rules, const Execu
   }
   if (trace.time.empty() && rules.warmup.duration > 0) {
     throw Error("this trace has no times; give --warmup in requests or as a share, such as 10%");
+  }
+  if (trace.time.empty() && !trace.ttl.empty() && !rules.ttl) {
+    execution.progress->note("the trace has TTLs but no times, so nothing expires");
   }
   Workload workload{.object = trace.object,
                     .time = never_decreasing(trace.time, execution),

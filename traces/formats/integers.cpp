@@ -5,22 +5,26 @@ namespace cachescope {
 namespace {
 
 template <class Key, std::endian Order>
+std::unique_ptr<Parser> open(const Sample& /*sample*/) {
+  return binary_parser({}, sizeof(Key), [](const char* record, RecordBatch& batch) {
+    const auto key = static_cast<std::uint64_t>(load<Key>(record));
+    batch.add({.key = {Order == std::endian::big ? __builtin_bswap64(key) >> (64 - 8 * sizeof(Key))
+                                                 : key}});
+  });
+}
+
+template <class Key, std::endian Order>
 Format integer_format(std::string_view name, std::string_view description) {
-  constexpr bool is_swapped = Order == std::endian::big;
-  constexpr auto decode = [](const char* record, RecordBatch& batch) {
-    const std::uint64_t key = load<Key>(record);
-    batch.add({.key = {is_swapped ? __builtin_bswap64(key) >> (64 - 8 * sizeof(Key)) : key}});
-  };
   return {.name = name,
           .description = description,
           .kind = Format::Kind::binary,
           .customary_names = name,
-          .checked_on_real_file = is_swapped,
+          .checked_on_real_file = Order == std::endian::big,
           .recognise =
               [](const Sample& sample) {
                 return sample.bytes.size() % sizeof(Key) == 0 ? Match::plausible : Match::no;
               },
-          .open = [](const Sample&) { return binary_parser({}, sizeof(Key), decltype(decode){}); }};
+          .open = open<Key, Order>};
 }
 
 }  // namespace

@@ -67,15 +67,17 @@ struct JsonRow {
 };
 
 Match recognise(const Sample& sample) {
-  const auto lines = sample_lines(sample.bytes, 1);
-  const bool has_object =
-      !lines.empty() && lines[0].starts_with('{') && lines[0].find("\":") != std::string_view::npos;
-  return has_object ? Match::certain : Match::no;
+  std::string start;
+  for (const std::string_view line : sample_lines(sample.bytes, 3)) start += line;
+  const bool has_object = start.starts_with('{') || start.starts_with("[{");
+  return has_object && start.find("\":") != std::string::npos ? Match::certain : Match::no;
 }
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const TableSample table = tabulate(sample.bytes);
-  if (table.columns == 0) throw Error("its first lines are not one JSON object each");
+  if (table.columns == 0 || trim(sample.bytes).starts_with('[')) {
+    throw Error("it is not one JSON object per line; jq -c '.[]' makes those of an array");
+  }
   const std::vector<Role> roles = sample.arguments.empty()
                                       ? roles_by_header(table, spec_of)
                                       : roles_by_arguments(sample.arguments, table);

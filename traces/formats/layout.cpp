@@ -95,7 +95,8 @@ Layout::Layout(const std::vector<Role>& roles, const TableSample& table,
     : places_(places_of(roles)),
       times_(options, name_at(table, place(Role::time)), table.first(place(Role::time))),
       blocks_(options),
-      has_decimal_comma_(table.dialect.has_decimal_comma()) {
+      has_decimal_comma_(table.dialect.has_decimal_comma()),
+      is_one_record_per_key_(has(Role::key) && !has(Role::count) && !blocks_.cuts()) {
   if (has(Role::offset)) address_ = Role::offset;
   if (has(Role::sector)) address_ = Role::sector;
   const Role named = role_of_name(name_at(table, place(address_))).role;
@@ -110,6 +111,19 @@ std::unique_ptr<Parser> Layout::parser(const TableSample& table, std::size_t col
         row.expect(columns, columns);
         layout.add(row, batch);
       }));
+}
+
+void Layout::expand(Record record, std::string_view key, std::string_view address,
+                    std::string_view count, RecordBatch& batch) const {
+  const std::uint64_t repeats = read_amount(count, "repeat count", has_decimal_comma_);
+  const auto offset = [&] { return read_amount(address, "offset", has_decimal_comma_); };
+  if (blocks_.cuts()) {
+    blocks_.add_pages(record, address_ == Role::key ? "" : key, offset(), address_unit_, batch,
+                      repeats);
+    return;
+  }
+  record.key = has(Role::key) ? read_key(key, batch) : Label{offset()};
+  add_repeated(record, repeats, batch);
 }
 
 Fields Layout::fields() const {

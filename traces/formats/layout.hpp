@@ -38,22 +38,13 @@ class Layout {
     if (has(Role::size)) record.size = read_size(cell(Role::size), has_decimal_comma_);
     if (has(Role::op)) record.operation = read_operation(cell(Role::op));
     if (has(Role::ttl)) record.ttl = read_ttl(cell(Role::ttl), has_decimal_comma_);
-    const std::uint64_t count =
-        has(Role::count) ? read_amount(cell(Role::count), "repeat count", has_decimal_comma_) : 1;
-    if (blocks_.cuts()) {
-      const bool has_object = has(Role::key) && address_ != Role::key;
-      blocks_.add_pages(record, has_object ? cell(Role::key) : std::string_view{},
-                        read_amount(cell(address_), "offset", has_decimal_comma_), address_unit_,
-                        batch, count);
+    const std::string_view key = has(Role::key) ? cell(Role::key) : std::string_view{};
+    if (is_one_record_per_key_) {
+      record.key = read_key(key, batch);
+      batch.add(record);
       return;
     }
-    record.key = has(Role::key) ? read_key(cell(Role::key), batch)
-                                : Label{read_amount(cell(address_), "offset", has_decimal_comma_)};
-    if (count == 1) {
-      batch.add(record);
-    } else {
-      add_repeated(record, count, batch);
-    }
+    expand(record, key, cell(address_), has(Role::count) ? cell(Role::count) : "1", batch);
   }
 
  private:
@@ -61,6 +52,8 @@ class Layout {
   using Places = std::array<std::size_t, role_count>;
 
   static Places places_of(const std::vector<Role>& roles);
+  void expand(Record record, std::string_view key, std::string_view address, std::string_view count,
+              RecordBatch& batch) const;
   std::size_t place(Role role) const { return places_[static_cast<std::size_t>(role)]; }
   bool has(Role role) const { return place(role) != absent; }
 
@@ -68,6 +61,7 @@ class Layout {
   TimeColumn times_;
   BlockCutter blocks_;
   bool has_decimal_comma_;
+  bool is_one_record_per_key_;
   Role address_ = Role::key;
   std::uint64_t address_unit_ = 1;
 };

@@ -66,8 +66,9 @@ char take_escape(std::string_view& rest) {
   const char letter = rest.front();
   rest.remove_prefix(1);
   unsigned code = 0;
+  const char* const digits = rest.data();
   if (letter == 'x' && rest.size() >= 2 &&
-      std::from_chars(rest.data(), rest.data() + 2, code, 16).ptr == rest.data() + 2) {
+      std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2) {
     rest.remove_prefix(2);
     return static_cast<char>(code);
   }

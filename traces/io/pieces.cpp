@@ -137,8 +137,10 @@ class PieceReader {
                 piece.first_cause);
     }
     if (wants_more && !piece.bad_tail.empty()) {
-      skip_bad_ = skip_bad_ && framing_.record_bytes > 0;
-      count_bad(1, piece.cursor.lines + 1, piece.length, piece.bad_tail);
+      // There is no going on past a line that may never end.
+      if (framing_.record_bytes == 0)
+        throw Error(fmt::format("line {}: {}", lines_ + 1, piece.bad_tail));
+      count_bad(1, 0, piece.length, piece.bad_tail);
     }
     lines_ += piece.cursor.lines;
     offset_ += piece.length;

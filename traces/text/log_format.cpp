@@ -289,7 +289,7 @@ std::size_t LogFormat::match(std::string_view line, std::span<std::string_view> 
     const Variable& variable = variables_[at];
     const std::size_t length = value_length(variable, line);
     if (length == nowhere) return at;
-    values[at] = {line.data(), length};
+    values[at] = line.substr(0, length);
     line.remove_prefix(length);
     if (variable.extent != Extent::to_literal && !line.starts_with(variable.literal)) return at;
     line.remove_prefix(variable.literal.size());

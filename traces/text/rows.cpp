@@ -25,6 +25,16 @@ std::string_view unpadded(std::string_view text) {
   return unpadded(text.data(), text.data() + text.size());
 }
 
+/// A `#` also starts tags, and the errors that a spreadsheet leaves in a cell.
+bool is_record_after_all(std::string_view line, Dialect dialect) {
+  const std::string_view first = line.substr(0, line.find(dialect.separator));
+  if (first.size() < 2 || first[0] != '#' || first[1] == '#' ||
+      first.find_first_of(" \t") != std::string_view::npos)
+    return false;
+  return dialect.starts_with_text || first == "#N/A" || first.ends_with('!') ||
+         first.ends_with('?');
+}
+
 }  // namespace
 
 void Row::check_unusual_size(std::size_t fewest, std::size_t most) const {
@@ -36,7 +46,9 @@ void Row::check_unusual_size(std::size_t fewest, std::size_t most) const {
 }
 
 bool is_remark(std::string_view line) {
-  return line.empty() || line.front() == '#' || line.starts_with("```");
+  const bool names_separator = line.starts_with("sep=") && line.size() <= 5;
+  return line.empty() || line.front() == '#' || line.starts_with("// ") ||
+         line.starts_with("```") || names_separator;
 }
 
 RowReader::RowReader(Cursor& cursor, Dialect dialect)
@@ -114,18 +126,15 @@ inline bool RowReader::split_plainly() {
   row_.line_ = {line, mark};
   cursor_.rest = {start, end};
   ++cursor_.lines;
-  return is_plain && count > 0 && !fields_[0].empty() && fields_[0][0] != '#' &&
-         fields_[0][0] != '`';
+  return is_plain && count > 0 && !fields_[0].empty() &&
+         (is_digit(fields_[0][0]) || !is_remark(unpadded(row_.line_)));
 }
 
 /// Passes one record or remark, by the whole of the rules. False for a remark.
 bool RowReader::split_carefully() {
   std::string_view rest = cursor_.rest;
   const std::string_view line = unpadded(cursor_.take_line());
-  const bool is_tag =
-      dialect_.starts_with_text && line.size() > 1 && line[0] == '#' && line[1] != '#' &&
-      line.substr(0, line.find(dialect_.separator)).find_first_of(" \t") == std::string_view::npos;
-  if (is_remark(line) && !is_tag) return false;
+  if (is_remark(line) && !is_record_after_all(line, dialect_)) return false;
 
   const bool has_blanks = dialect_.separator == Dialect::blanks;
   const auto ends_field = [&](char letter) {

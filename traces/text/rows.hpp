@@ -51,7 +51,7 @@ class Row {
   std::string_view line_;
 };
 
-/// Whether a line, without its padding, is empty, a comment or a code fence.
+/// Whether a line, without its padding, is empty, a comment, a code fence or Excel's `sep=;`.
 bool is_remark(std::string_view line);
 
 /// Splits the lines at a cursor into rows, passing over remarks and rows of empty fields.

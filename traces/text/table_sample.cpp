@@ -175,7 +175,11 @@ TableSample sample_table(std::string_view text) {
     if (is_regular && (!regular || (regular->header.empty() && roles_named(table.header) > 0)))
       regular = std::move(table);
   }
-  return regular ? *std::move(regular) : sample_table(text, Dialect::none);
+  if (regular) return *std::move(regular);
+  TableSample column = sample_table(text, Dialect::none);
+  // Under a header it is CSV, whose writers quote.
+  column.dialect.has_quotes = !column.header.empty();
+  return column;
 }
 
 std::optional<std::size_t> TableSample::find(std::string_view names) const {

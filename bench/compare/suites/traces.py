@@ -1,0 +1,83 @@
+"""Reading: each format beside the others, and a billion requests."""
+
+import os
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, BenchError, Run, at_most
+from compare.process import measure
+
+BILLION = 1_000_000_000
+MOST_MIB = 2048
+HUNDRED_CONFIGURATIONS = [
+    *("--policy", "wtinylfu:window=1%,10%,20%,50%,80%:increment=1,2,4,8"),
+    *("--size", "250000..4000000/5", "--sample", "auto"),
+]
+
+
+def converted(bench: Bench, ending: str) -> Path:
+    path = bench.data / f"standard.{ending}"
+    if not path.exists():
+        measure([str(bench.binary), "convert", str(bench.standard()), "-o", str(path)])
+    return path
+
+
+def measure_formats(bench: Bench) -> None:
+    oracle = bench.cachescope("mrc", bench.standard())
+    for name, ending, most in (("CSV", "csv", 2), ("the native file", "cst", 0.6)):
+        run = bench.cachescope("mrc", converted(bench, ending))
+        if [row["hits"] for row in run.rows] != [row["hits"] for row in oracle.rows]:
+            raise BenchError(f"{name} gives another curve than oracle")
+        bench.figure(
+            f"mrc from {name} / from oracle, time",
+            run.seconds / oracle.seconds,
+            at_most(most),
+            f"{run.seconds:.2f} s and {oracle.seconds:.2f} s",
+        )
+
+
+def measure_threads(bench: Bench) -> None:
+    for name, path in (("oracle", bench.standard()), ("CSV", converted(bench, "csv"))):
+        one, two = (
+            bench.cachescope("mrc", path, "--size", STANDARD_SIZE, threads=threads)
+            for threads in (1, 2)
+        )
+        bench.figure(
+            f"mrc from {name}, millions of requests per second on two threads",
+            STANDARD_REQUESTS / two.seconds / 1e6,
+            detail=f"{two.seconds:.2f} s, and {one.seconds:.2f} s on one",
+        )
+
+
+def run_at_scale(bench: Bench, requests: int) -> dict[str, Run]:
+    with tempfile.TemporaryDirectory(dir=bench.data) as directory:
+        pipe, trace = Path(directory) / "pipe", Path(directory) / "trace.cst"
+        os.mkfifo(pipe)
+        recipe = f"generate zipf --requests {requests} --objects 20000000 --seed 1"
+        commands = {
+            "generate": [*recipe.split(), "-o", str(pipe)],
+            "convert": ["convert", str(pipe), "-o", str(trace)],
+        }
+        with ThreadPoolExecutor() as pool:
+            both = pool.map(lambda words: measure([str(bench.binary), *words]), commands.values())
+            runs = dict(zip(commands, both, strict=True))
+        runs["mrc"] = bench.cachescope("mrc", trace, threads=2)
+        runs["sweep"] = bench.cachescope("sweep", trace, *HUNDRED_CONFIGURATIONS, threads=2)
+    if {int(row["requests"]) for row in runs["mrc"].rows} != {requests}:
+        raise BenchError("mrc did not count every request")
+    return runs
+
+
+def measure_billion(bench: Bench) -> None:
+    """Needs 12 GB of disk for some minutes."""
+    bench.data.mkdir(parents=True, exist_ok=True)
+    tenth = run_at_scale(bench, BILLION // 10)
+    for name, run in run_at_scale(bench, BILLION).items():
+        bench.figure(f"{name} of a billion, memory in MiB", run.peak_mib, at_most(MOST_MIB))
+        bench.figure(
+            f"{name} of a billion / of a tenth, time per request",
+            run.seconds / tenth[name].seconds / 10,
+            at_most(1.5),
+            f"{run.seconds:.1f} s and {tenth[name].seconds:.1f} s",
+        )

@@ -1,0 +1,282 @@
+#include <bzlib.h>
+#include <gmock/gmock.h>
+#include <lzma.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#include <charconv>
+
+#include "support/parallel.hpp"
+#include "support/random.hpp"
+#include "tests/traces/reading.hpp"
+#include "traces/text/rows.hpp"
+#include "traces/text/times.hpp"
+#include "traces/text/values.hpp"
+
+namespace cachescope::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
+
+std::string utf16(std::u16string_view text, bool is_big_endian) {
+  std::string bytes;
+  for (const char16_t unit : text)
+    bytes += pack(is_big_endian ? __builtin_bswap16(unit) : std::uint16_t{unit});
+  return bytes;
+}
+
+TEST(SavedText, GivesTheSameResultAsACleanFile) {
+  const std::u16string wide = u"time\ttenant\tkey\tsize\r\n1.5\tcafé\t007\t1200\r\n2\tb\t7\t10\r\n";
+  const auto check = [](const std::string& text) {
+    EXPECT_EQ(outcome_of(text), "csv café/007:1200@1.5 b/7:10@2") << text;
+  };
+  const std::string header = "time,tenant,key,size\n";
+  const std::string first = "1.5,café,007,1200\n";
+  const std::string second = "2,b,7,10\n";
+  check(header + first + second);
+  check("\xef\xbb\xbftime,tenant,key,size\r\n1.5,café,007,1200\r\n2,b,7,10");
+  check("time,tenant,key,size\r1.5,caf\xe9,007,1200\r2,b,7,10\r");
+  check(utf16(u"\ufeff" + wide, false));
+  check(utf16(u"\ufeff" + wide, true));
+  check(utf16(wide, false));
+  check("# made today\n\n" + header + "  \n" + first + "# half way\n,,,\n" + second + "\n\n");
+  check("Cache report, March\n\nExported,2024-03-01\n" + header + first + second);
+  check("sep=;\ntime;tenant;key;size\n1,5;café;007;1.200\n2;b;7;10,0\n");
+  check(R"("time","tenant","key","size"
+"1.5","café","007","1,200"
+"2","b","7","10")");
+  check(
+      " Time Stamp , CUSTOMER_ID , Object-ID , Size (bytes) ,\n"
+      " 1.5 , café , 007 , 1.2E+03 ,\n2,b, \"7\" ,10.0,\n");
+  check("size key  tenant time_ms\n1200 007 café 1500\n  10   7 b    2000\n");
+  check("```csv\ntime|tenant|key|size\n1.5|café|007|1 200\n2|b|7|10B\n```\n");
+  check(
+      "time,note,tenant,key,size\n"
+      "1.5,\"two\nlines, \"\"quoted\"\"\",café,007,1200\n2,5\" disk,b,7,10\n");
+  check(header + first + "\xef\xbb\xbf" + header + second);
+  check(
+      "date,tenant,key,size\n"
+      "1970-01-01T05:30:01.5+05:30,café,007,1200\n1970-01-01 00:00:02,b,7,10\n");
+}
+
+TEST(SavedText, WhatIsAssumedIsSaid) {
+  Notes notes;
+  read_bytes("Title\ntime,key\n1700000000000,caf\xe9\n", {}, notes.execution());
+  EXPECT_THAT(
+      notes.text,
+      AllOf(
+          HasSubstr(
+              "t: read as csv:time+key (1 line above the header left out, times in milliseconds)"),
+          HasSubstr("Windows-1252")));
+  EXPECT_EQ(outcome_of("\xea\xfd\xf8\n", {.format = {.encoding = "CP1251"}}), "keys кэш");
+  EXPECT_THAT(outcome_of("a\n", {.format = {.encoding = "Klingon"}}),
+              HasSubstr("unknown encoding"));
+  EXPECT_THAT(outcome_of(utf16(u"\ufeffa\nb\n", false) + "x"), HasSubstr("not valid UTF-16LE"));
+}
+
+TEST(SavedText, CharactersAndLineEndsSurviveEveryBufferEdge) {
+  std::string text = "key\r\n";
+  for (int line = 0; line < 60'000; ++line) text += line % 3 == 0 ? "€\r\n" : "€€\r\n";
+  EXPECT_EQ(read_bytes(text).objects.count(), 2);
+  EXPECT_THAT(outcome_of(text + "\"open"), StartsWith("t: line 60002: "));
+}
+
+TEST(Times, TheUnitFollowsFromTheFirstTimeUnlessItIsGiven) {
+  for (const char* time : {"1700000000.25", "1700000000250", "1700000000250000",
+                           "1700000000250000000", "1.70000000025E+12"}) {
+    EXPECT_EQ(outcome_of(std::string("time,key\n") + time + ",a\n"), "csv a@1700000000.25") << time;
+  }
+  EXPECT_EQ(outcome_of("time,key\n1500,a\n", {.format = {.time_unit = TimeUnit::milliseconds}}),
+            "csv a@1.5");
+  EXPECT_THAT(outcome_of("time,key\n1,a\n99999999999999999,a\n"), HasSubstr("--time-unit"));
+}
+
+TEST(Times, DatesWithZones) {
+  for (const char* date :
+       {"2024-02-29T13:04:05Z", "2024-02-29 13:04:05", "2024/02/29 1:04:05 PM",
+        "2024-02-29T08:04:05-05:00", "2024-03-01T00:04:05.000+1100", "29/Feb/2024:14:04:05 +0100",
+        "Thu, 29 Feb 2024 13:04:05 GMT", "29.02.2024 13:04:05,0 UTC", "2024-02-29 14:04:05+01"}) {
+    EXPECT_EQ(try_date(date), 1'709'211'845 * one_second) << date;
+  }
+  for (const char* date : {"", "01/02/2024 10:00", "2023-02-29", "2024-13-01", "2024-02-29T25:00",
+                           "2024-02-29 10:00 CET", "10:00:00"}) {
+    EXPECT_EQ(try_date(date), std::nullopt) << date;
+  }
+}
+
+TEST(Numbers, DigitsAgreeWithTheStandardLibrary) {
+  Random random(1);
+  for (int round = 0; round < 100'000; ++round) {
+    std::string text(random.below(23), '0');
+    for (char& letter : text)
+      letter =
+          static_cast<char>(random.below(40) == 0 ? random.below(256) : '0' + random.below(10));
+    std::uint64_t expected = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), expected);
+    std::uint64_t number = 0;
+    ASSERT_EQ(read_digits(text, number), error == std::errc{} && end == text.data() + text.size())
+        << text;
+    if (is_number(text)) {
+      ASSERT_EQ(number, expected) << text;
+    }
+  }
+}
+
+TEST(Numbers, AnAmountIsWholeOrRefused) {
+  for (const char* text :
+       {"1.5", "1,5", "-1", "1.234", "NaN", "inf", "n/a", "12,34,567", "0x10", "1e30"}) {
+    EXPECT_EQ(try_amount(text), std::nullopt) << text;
+  }
+  EXPECT_EQ(try_amount("1,234,567"), 1'234'567);
+  EXPECT_EQ(try_amount("1.234.567,00", true), 1'234'567);
+  EXPECT_EQ(read_ttl("0.2"), 1);
+  EXPECT_EQ(read_ttl("5m"), 300);
+}
+
+TEST(Rows, ReadBackWhatWasQuotedAtRandom) {
+  Random random(2);
+  std::vector<std::vector<std::string>> rows(3000);
+  std::string text;
+  for (auto& row : rows) {
+    row.resize(1 + random.below(random.below(20) == 0 ? 100 : 4));
+    for (std::string& field : row) {
+      const std::string_view alphabet = random.below(8) == 0 ? "a,\"\n #" : "abc";
+      for (std::size_t left = 1 + random.below(5); left > 0; --left)
+        field += alphabet[random.below(alphabet.size())];
+      std::string quoted = "\"";
+      for (const char letter : field) quoted.append(letter == '"' ? 2 : 1, letter);
+      text += (alphabet.size() > 3 ? quoted + '"' : field) + (&field == &row.back() ? "\n" : ",");
+    }
+  }
+  Cursor cursor{text};
+  RowReader reader(cursor, {});
+  for (const auto& row : rows) {
+    ASSERT_TRUE(reader.next());
+    ASSERT_EQ(reader.row().size(), row.size());
+    for (std::size_t column = 0; column < row.size(); ++column)
+      ASSERT_EQ(reader.row()[column], row[column]);
+  }
+  EXPECT_FALSE(reader.next());
+  EXPECT_EQ(cursor.lines, std::ranges::count(text, '\n'));
+}
+
+TEST(Rows, ALineBreakWithinQuotesNeverEndsAPiece) {
+  std::string text = "key,size\n";
+  for (int row = 0; row < 30'000; ++row) text += "\"a\nb\nc\nd\",1\n";
+  const Trace trace = read_bytes(text);
+  EXPECT_EQ(trace.records(), 30'000);
+  EXPECT_EQ(trace.objects.count(), 1);
+}
+
+TEST(BadRecords, StopWithTheLineAndTheCause) {
+  const auto second_row = [](const std::string& row) {
+    return outcome_of("time,key,size,op\n1,a,5,get\n" + row + "\n");
+  };
+  EXPECT_THAT(second_row("2,b,-5,get"),
+              StartsWith("t: line 3: the size '-5' is not a whole number of bytes"));
+  EXPECT_THAT(second_row("2,b,1e18,get"), StartsWith("t: line 3: the size"));
+  EXPECT_THAT(second_row("Total,b,5,get"), StartsWith("t: line 3: the time 'Total'"));
+  EXPECT_THAT(second_row("#DIV/0!,b,5,get"), StartsWith("t: line 3: the time '#DIV/0!'"));
+  EXPECT_THAT(second_row("2,,5,get"), StartsWith("t: line 3: the key is empty"));
+  EXPECT_THAT(second_row("2,b,5,\x1b[0m"), StartsWith("t: line 3: the operation '\\x1b[0m'"));
+  EXPECT_THAT(second_row("2,b"), StartsWith("t: line 3: '2,b' has 2 columns where 4 are expected"));
+  EXPECT_THAT(second_row("2,b,1,200,get"), HasSubstr("has 5 columns where 4"));
+  EXPECT_THAT(second_row("2,\"b,5,get"), StartsWith("t: line 3: a quote is never closed"));
+  EXPECT_THAT(second_row(std::string(5000, ',') + "x"), HasSubstr("more than 4096 columns"));
+  EXPECT_THAT(outcome_of("time,key\n"), HasSubstr("no requests"));
+  EXPECT_THAT(outcome_of("\n \n"), HasSubstr("no requests"));
+  EXPECT_THAT(outcome_of(""), HasSubstr("empty"));
+}
+
+TEST(BadRecords, AreTheSameAtAnyThreadCount) {
+  std::string text = "key,size\n";
+  for (int line = 2; line <= 100'000; ++line) text += line % 30'000 == 0 ? "a,x\n" : "a,1\n";
+  for (const std::size_t threads : {1, 4}) {
+    const ThreadLimit limit(threads);
+    EXPECT_THAT(outcome_of(text), StartsWith("t: line 30000: "));
+    EXPECT_EQ(read_bytes(text, {.limit = 29'998}).records(), 29'998) << "it stops before the fault";
+    Notes notes;
+    EXPECT_EQ(read_bytes(text, {.skip_bad = true}, notes.execution()).records(), 99'996);
+    EXPECT_THAT(notes.text, HasSubstr("t: skipped 3 bad records; the first is at line 30000: "));
+  }
+}
+
+TEST(Limits, ALongLineIsReadAndAnEndlessOneRefused) {
+  EXPECT_EQ(read_bytes("a\n" + std::string(300'000, 'b') + "\na\n").records(), 3);
+  EXPECT_THAT(outcome_of(std::string(17 << 20, 'b')), HasSubstr("line 1: longer than 16 MiB"));
+}
+
+TEST(Limits, LinesThatStandForManyRequestsAreReadInParts) {
+  const Trace trace = read_bytes("key,count\na,200000\nb,200000\nc,1\n");
+  EXPECT_EQ(trace.records(), 400'001);
+  EXPECT_EQ(trace.objects.count(), 3);
+}
+
+std::string compress(std::string_view kind, std::string text) {
+  std::string packed(text.size() + 1000, '\0');
+  auto* const from = reinterpret_cast<std::uint8_t*>(text.data());
+  auto* const to = reinterpret_cast<std::uint8_t*>(packed.data());
+  std::size_t length = 0;
+  if (kind == "zstd") {
+    ZSTD_CCtx* context = ZSTD_createCCtx();
+    ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
+    length = ZSTD_compress2(context, to, packed.size(), from, text.size());
+    ZSTD_freeCCtx(context);
+  } else if (kind == "xz") {
+    lzma_easy_buffer_encode(0, LZMA_CHECK_CRC64, nullptr, from, text.size(), to, &length,
+                            packed.size());
+  } else if (kind == "bzip2") {
+    auto room = static_cast<unsigned>(packed.size());
+    BZ2_bzBuffToBuffCompress(packed.data(), &room, text.data(), static_cast<unsigned>(text.size()),
+                             1, 0, 0);
+    length = room;
+  } else {
+    z_stream stream{.next_in = from,
+                    .avail_in = static_cast<unsigned>(text.size()),
+                    .next_out = to,
+                    .avail_out = static_cast<unsigned>(packed.size())};
+    deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS + 16, 8, Z_DEFAULT_STRATEGY);
+    deflate(&stream, Z_FINISH);
+    length = stream.total_out;
+    deflateEnd(&stream);
+  }
+  return packed.substr(0, length);
+}
+
+class Compression : public ::testing::TestWithParam<const char*> {};
+
+TEST_P(Compression, FramesAreReadWhole) {
+  std::string text;
+  for (int key = 0; key < 40'000; ++key) text += std::to_string(mix(key) % 100'000) + '\n';
+  const std::string frames =
+      compress(GetParam(), text + "1") + compress(GetParam(), "") + compress(GetParam(), "2\n");
+  EXPECT_TRUE(outcome_of(frames + std::string(4, '\0')) == outcome_of(text + "12\n"));
+}
+
+TEST_P(Compression, ACutOrCorruptFileIsNeverAShorterTrace) {
+  const std::string frame = compress(GetParam(), "1\n2\n3\n4\n5\n6\n7\n8\n9\n");
+  const LoadOptions lenient{.skip_bad = true};
+  for (std::size_t length = 1; length < frame.size(); ++length) {
+    EXPECT_THAT(outcome_of(frame + frame.substr(0, length), lenient),
+                HasSubstr("data is cut short"))
+        << length;
+  }
+  std::string flipped = frame;
+  flipped[flipped.size() / 2] ^= 4;
+  EXPECT_THAT(outcome_of(flipped, lenient), HasSubstr(GetParam() + std::string(" data is c")));
+  EXPECT_THAT(outcome_of(frame + "and then some other text", lenient),
+              HasSubstr("data is corrupt"));
+}
+
+INSTANTIATE_TEST_SUITE_P(All, Compression, ::testing::Values("zstd", "gzip", "xz", "bzip2"));
+
+TEST(Archives, AreRefusedWithTheCommandThatUnpacksThem) {
+  EXPECT_THAT(outcome_of("PK\3\4..."), HasSubstr("unzip -p"));
+  EXPECT_THAT(outcome_of(compress("gzip", std::string(257, 'a') + std::string("ustar\0", 6))),
+              HasSubstr("tar -xOf"));
+}
+
+}  // namespace
+}  // namespace cachescope::testing
