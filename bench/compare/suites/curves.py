@@ -6,6 +6,8 @@ from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, BenchError, Run, at
 from compare.process import measure
 
 SIZES = "10..2000000/20"
+# Bare binary keys do not tell their own width and byte order.
+FORMATS = {"cache2k": "u32be", "corda": "u64be", "scarab": "u64be"}
 
 
 def with_tenants(bench: Bench, times: int = 1) -> Path:
@@ -104,7 +106,7 @@ def measure_sampled(bench: Bench) -> None:
     bench.figure("--sample 1%, largest error in points", 100 * max(errors))
 
 
-def compare_backends(bench: Bench, trace: Path, facts: dict[str, str]) -> int:
+def compare_backends(bench: Bench, trace: list[str], facts: dict[str, str]) -> int:
     """Returns the number of runs of thrust that printed what cpu did."""
     sizes = "1,100,5000" + (",1%,10%,50%" if facts["footprint_bytes"] else "")
     # Room for the objects and part of the requests, so that there are several blocks.
@@ -112,7 +114,7 @@ def compare_backends(bench: Bench, trace: Path, facts: dict[str, str]) -> int:
     runs = 0
     for question in (["mrc", "--size", sizes], ["footprint"]):
         for view in ("--by-tenant", "--shared"):
-            command = [str(bench.binary), *question, str(trace), view, "--csv", "--backend"]
+            command = [str(bench.binary), *question, *trace, view, "--csv", "--backend"]
             expected = measure([*command, "cpu"]).stdout
             for budget in ([], ["--memory", str(tight)]):
                 if measure([*command, "thrust", *budget]).stdout != expected:
@@ -128,11 +130,14 @@ def measure_agreement(bench: Bench) -> None:
     rows: list[list[object]] = []
     for trace in sorted(path for path in bench.real_traces().glob("*/*") if path.is_file()):
         name = f"{trace.parent.name}/{trace.name}"
+        source = [str(trace)]
+        if trace.parent.name in FORMATS:
+            source += ["--format", FORMATS[trace.parent.name]]
         try:
-            info = measure([str(bench.binary), "info", str(trace), "--by-tenant", "--csv"]).rows
+            info = measure([str(bench.binary), "info", *source, "--by-tenant", "--csv"]).rows
         except BenchError:
             rows.append([name, "not read as a trace"])
             continue
         facts = {**info[0], "tenants": str(len(info) - 1)}
-        rows.append([name, compare_backends(bench, trace, facts)])
+        rows.append([name, compare_backends(bench, source, facts)])
     bench.table("Runs of thrust that print the CSV of cpu", ["trace", "runs"], rows)

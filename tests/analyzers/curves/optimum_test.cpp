@@ -15,10 +15,10 @@ CacheModel model_belady(Bypass bypass) {
   return [bypass](const Workload& workload, const std::vector<Position>& accesses, CacheSize size) {
     std::vector<Position> next_use(workload.accesses());
     std::vector<Position> upcoming(workload.objects.count(), workload.accesses());
-    for (auto at = accesses.rbegin(); at != accesses.rend(); ++at) {
-      const bool gains = workload.is_counted(*at) && !workload.is_stale(*at);
-      next_use[*at] =
-          std::exchange(upcoming[workload.object[*at]], gains ? *at : workload.accesses());
+    for (std::size_t index = accesses.size(); index-- > 0;) {
+      const Position at = accesses[index];
+      const bool gains = workload.is_counted(at) && !workload.is_stale(at);
+      next_use[at] = std::exchange(upcoming[workload.object[at]], gains ? at : workload.accesses());
     }
     std::vector<Position> found;
     std::vector<Position> cache;  // the next use of each resident
