@@ -63,7 +63,7 @@ class DistinctObjects {
   explicit DistinctObjects(std::size_t objects) : seen_((objects + 63) / 64), list_(objects + 1) {}
 
   template <class Iterator>
-  void add(Iterator first, Iterator last) {
+  void add(Iterator first, const Iterator& last) {
     std::size_t count = count_;
     for (; first != last; ++first) {
       const ObjectId object = *first;
@@ -85,8 +85,8 @@ class DistinctObjects {
 /// The stack that `tops` leave, the last of them uppermost.
 DistinctObjects merged(std::span<const DistinctObjects> tops, std::size_t objects) {
   DistinctObjects stack(objects);
-  for (auto top = tops.rbegin(); top != tops.rend(); ++top) {
-    stack.add(top->list().begin(), top->list().end());
+  for (std::size_t top = tops.size(); top-- > 0;) {
+    stack.add(tops[top].list().begin(), tops[top].list().end());
   }
   return stack;
 }
