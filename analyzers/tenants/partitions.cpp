@@ -18,7 +18,7 @@ struct Partitioner::Tenant {
   /// The other steps, where a large object has pushed hits down.
   std::vector<Step> dips;
 
-  explicit Tenant(StepCurve curve) : rising{curve.tenant, curve.requests, curve.bytes} {
+  explicit Tenant(const StepCurve& curve) : rising{curve.tenant, curve.requests, curve.bytes} {
     rising.steps.reserve(curve.steps.size() + 1);
     rising.steps.emplace_back();
     for (const Step& step : curve.steps) {
@@ -75,7 +75,7 @@ std::vector<Partition> equal_partitions(const Workload& workload, Unit unit,
 
 Partitioner::Partitioner(const Workload& workload, Unit unit, const Execution& execution) {
   for (StepCurve& curve : lru_steps(workload, unit, TenantView::alone, execution)) {
-    tenants_.emplace_back(std::move(curve));
+    tenants_.emplace_back(std::exchange(curve, {}));  // frees each curve as it goes
   }
 }
 

@@ -11,6 +11,8 @@ namespace {
 constexpr Position longest_for_everything = 3'000'000;
 constexpr double most_simulated = 40e6;
 constexpr Position most_for_curves = 60'000'000;
+/// The counts of more tenants' pairs do not fit the CPU's cache.
+constexpr std::size_t most_tenants_for_pairs = 500;
 
 /// About how many passes the tenants' exact curves take: see `lru_steps`.
 std::uint64_t passes_for_curves(const Objects& objects, Unit unit) {
@@ -39,6 +41,7 @@ TenantOptions quick_tenant_options(const Workload& workload, std::vector<CacheSi
   TenantOptions options{.counts_neighbours = true};
   if (workload.accesses() > longest_for_everything) {
     options.sampling = Sampling::automatic();
+    options.counts_neighbours = workload.objects.tenant_names.size() <= most_tenants_for_pairs;
     options.policies = {"shared", "memshare:reserved=50%"};
     const std::uint64_t passes = passes_for_curves(workload.objects, sizes.front().unit);
     if (passes == 1 || passes * workload.accesses() <= most_for_curves) {

@@ -83,15 +83,15 @@ BarChart changes_chart(const TenantAnalysis& analysis, std::size_t size, const O
   BarChart chart{.title = "Tenants improved and worse, with " + describe(analysis.sizes[size]),
                  .caption = "Each tenant's hit ratio against what one shared LRU gives it.",
                  .value = {.title = "Tenants", .measure = Measure::percent, .min = 0, .max = 1},
-                 .series = {{"Improved"}, {"Unchanged"}, {"Worse"}, {"The sample cannot tell"}},
+                 .series = {{"Improved"}, {"Worse"}, {"Unchanged"}, {"The sample cannot tell"}},
                  .is_stacked = true,
                  .is_horizontal = true};
   for (const Sharing* sharing : featured_at(analysis, size)) {
     if (sharing->scheme == "shared") continue;
     chart.categories.push_back(sharing->whole.policy);
     chart.series[0].values.push_back(sharing->improved);
-    chart.series[1].values.push_back(sharing->unchanged);
-    chart.series[2].values.push_back(sharing->worse);
+    chart.series[1].values.push_back(sharing->worse);
+    chart.series[2].values.push_back(sharing->unchanged);
     chart.series[3].values.push_back(sharing->unknown);
   }
   const std::vector<double>& unknown = chart.series.back().values;
@@ -151,7 +151,7 @@ void add_harm_columns(const Sharing& shared, const Objects& objects, DataTable& 
   add_column(shown.table, "worst", [&](std::size_t id) { return worst[id]; });
   shown.columns.push_back({"interference", "Interference when shared", Measure::percent});
   shown.columns.push_back({"caused", "Misses caused", Measure::count});
-  shown.columns.push_back({"worst", "Hurt most by"});
+  if (!shared.neighbours.empty()) shown.columns.push_back({"worst", "Hurt most by"});
 }
 
 DataTable tenant_table(const TenantAnalysis& analysis, std::size_t size, const Objects& objects) {

@@ -11,6 +11,12 @@
 namespace cachescope::report {
 namespace {
 
+/// A bare number would not read as a name in a sentence.
+std::string spoken_name(const Objects& objects, TenantId tenant) {
+  const std::string name = printable(tenant_label(objects, tenant));
+  return try_number(name) ? "tenant " + name : name;
+}
+
 std::string misses_of(const Sharing& sharing) {
   const std::string ratio = format_percent(sharing.whole.counts.miss_ratio());
   return sharing.whole.error == 0 ? ratio : ratio + " ± " + format_points(sharing.whole.error, 1);
@@ -37,15 +43,15 @@ Finding noise_finding(const Sharing& shared, const Objects& objects) {
   const auto caused = [&](TenantId id) { return shared.tenants[id].harm.value_or(Harm{}).caused; };
   std::string names;
   for (const TenantId id : noisy) {
-    names += fmt::format("{}{} ({})", names.empty() ? "" : ", ",
-                         printable(tenant_label(objects, id)), format_count(caused(id)));
+    names += fmt::format("{}{} ({})", names.empty() ? "" : ", ", spoken_name(objects, id),
+                         format_count(caused(id)));
   }
-  return {fmt::format("{}, the noisiest neighbour is {}.", cache,
-                      printable(tenant_label(objects, noisy.front()))),
-          fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
-                      "objects that others evict are asked for again.",
-                      shared.is_sampled() ? ", estimated from a sample" : "", names,
-                      format_percent(shared.interference.mean, 0))};
+  return {
+      fmt::format("{}, the noisiest neighbour is {}.", cache, spoken_name(objects, noisy.front())),
+      fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
+                  "objects that others evict are asked for again.",
+                  shared.is_sampled() ? ", estimated from a sample" : "", names,
+                  format_percent(shared.interference.mean, 0))};
 }
 
 Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {

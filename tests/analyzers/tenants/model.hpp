@@ -28,7 +28,8 @@ class SharingModel {
   };
 
   /// Without `memshare`, one LRU.
-  SharingModel(const Workload& workload, CacheSize size, std::optional<Memshare> memshare = {})
+  SharingModel(const Workload& workload, CacheSize size,
+               const std::optional<Memshare>& memshare = {})
       : workload_(workload),
         size_(size),
         is_shared_(!memshare),
