@@ -21,6 +21,22 @@ CacheSize nearest_size(std::span<const Outcome> curve, double wanted) {
   return std::ranges::min_element(curve, {}, distance)->size;
 }
 
+std::vector<Cliff> cliffs(std::span<const Outcome> curve) {
+  constexpr double widest = 1.25;
+  constexpr double least_gain = 0.08;
+  std::vector<Cliff> found;
+  for (std::size_t step = 1; step < curve.size(); ++step) {
+    const Outcome& before = curve[step - 1];
+    const Outcome& after = curve[step];
+    const double gain =
+        share_of_possible_hits(after.counts, curve) - share_of_possible_hits(before.counts, curve);
+    if (gain >= least_gain && amount(after.size) <= widest * amount(before.size)) {
+      found.push_back({before, after});
+    }
+  }
+  return found;
+}
+
 }  // namespace
 
 const Outcome& outcome_at(std::span<const Outcome> curve, CacheSize size) {
@@ -47,6 +63,16 @@ CacheSize size_for_share(std::span<const Outcome> curve, double share) {
   return size_for_hits(curve, static_cast<std::uint64_t>(hits)).value_or(curve.back().size);
 }
 
+CacheSize sensible_size(std::span<const Outcome> curve, double share) {
+  const CacheSize least = size_for_share(curve, share);
+  CacheSize size = least;
+  for (const Cliff& cliff : cliffs(curve)) {
+    if (amount(cliff.before.size) <= least_ratio * amount(least))
+      size = std::max(size, cliff.after.size);
+  }
+  return size;
+}
+
 std::vector<CacheSize> sizes_worth_considering(std::span<const Outcome> curve) {
   std::vector<CacheSize> sizes;
   const auto add = [&](CacheSize size) {
@@ -57,7 +83,7 @@ std::vector<CacheSize> sizes_worth_considering(std::span<const Outcome> curve) {
     sizes.insert(std::ranges::upper_bound(sizes, size), size);
     return true;
   };
-  for (const double share : {0.9, 0.75, 0.5}) add(size_for_share(curve, share));
+  for (const double share : {0.9, 0.75, 0.5}) add(sensible_size(curve, share));
   while (sizes.size() < wanted_sizes) {
     if (!add(nearest_size(curve, amount(sizes.front()) / filling_ratio)) &&
         !add(nearest_size(curve, amount(sizes.back()) * filling_ratio))) {
@@ -68,19 +94,11 @@ std::vector<CacheSize> sizes_worth_considering(std::span<const Outcome> curve) {
 }
 
 std::optional<Cliff> steepest_cliff(std::span<const Outcome> curve) {
-  constexpr double widest = 1.25;
-  double steepest = 0.2;
-  std::optional<Cliff> cliff;
-  for (std::size_t step = 1; step < curve.size(); ++step) {
-    const Outcome& before = curve[step - 1];
-    const Outcome& after = curve[step];
-    const double gain =
-        share_of_possible_hits(after.counts, curve) - share_of_possible_hits(before.counts, curve);
-    if (gain < steepest || amount(after.size) > widest * amount(before.size)) continue;
-    steepest = gain;
-    cliff = {before, after};
-  }
-  return cliff;
+  const std::vector<Cliff> all = cliffs(curve);
+  if (all.empty()) return std::nullopt;
+  return std::ranges::max(all, {}, [](const Cliff& cliff) {
+    return cliff.after.counts.hits - cliff.before.counts.hits;
+  });
 }
 
 }  // namespace cachescope

@@ -22,6 +22,8 @@ double share_of_possible_hits(const Counts& counts, std::span<const Outcome> cur
 std::optional<CacheSize> size_for_hits(std::span<const Outcome> curve, std::uint64_t hits);
 /// The smallest of the curve's sizes with at least a share of an unlimited cache's hits.
 CacheSize size_for_share(std::span<const Outcome> curve, double share);
+/// The same, or the top of a cliff that lies just above it.
+CacheSize sensible_size(std::span<const Outcome> curve, double share);
 
 /// Four of the curve's sizes, ascending, or fewer if it is too short. They are where LRU reaches
 /// 50, 75 and 90% of the possible hits, as far as those lie apart, and then smaller ones, at which
@@ -34,7 +36,7 @@ struct Cliff {
   Outcome after;
 };
 
-/// The largest gain of a fifth or more of the possible hits for a quarter more space or less.
+/// The largest gain of 8% or more of the possible hits for a quarter more space or less.
 std::optional<Cliff> steepest_cliff(std::span<const Outcome> curve);
 
 }  // namespace cachescope

@@ -99,7 +99,7 @@ class Analyze final : public Command {
     const report::Findings findings = report::analysis_findings(analysis, workload);
     Table advice = advice_table(analysis.choices, objects);
     const report::Page page = {
-        .title = "Cache analysis of " + input_.name(),
+        .title = "Cache analysis: " + input_.name(),
         .subtitle = workload_sentence(analysis, objects),
         .command_line = invocation.command_line,
         .sections = {report::advice_section(analysis, findings), report::curves_section(analysis),

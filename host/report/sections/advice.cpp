@@ -26,7 +26,7 @@ std::string floor_sentence(const Analysis& analysis, const Workload& workload) {
 
 Finding size_finding(const Analysis& analysis, const Workload& workload) {
   const std::vector<Outcome>& curve = analysis.lru;
-  const Outcome& knee = outcome_at(curve, size_for_share(curve, 0.75));
+  const Outcome& knee = outcome_at(curve, sensible_size(curve, 0.75));
   std::string detail;
   if (const CacheSize half = size_for_share(curve, 0.5); half != knee.size) {
     detail += fmt::format("Half of the possible hits take {}. ", describe(half));

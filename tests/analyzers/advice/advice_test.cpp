@@ -51,6 +51,12 @@ TEST(Sizing, LooksBelowACliff) {
   EXPECT_EQ(steepest_cliff(curve).value_or(Cliff{}).before.size.amount, 900);
 }
 
+TEST(Sizing, DoesNotStopJustBelowACliff) {
+  const auto curve = curve_of({{10, 400}, {100, 600}, {110, 605}, {120, 700}, {1000, 800}});
+  EXPECT_EQ(size_for_share(curve, 0.75).amount, 100);
+  EXPECT_THAT(considered(curve), ElementsAre(10, 120, 1000));
+}
+
 TEST(Sizing, LooksAboveWhereTheSmallestCacheGetsEverything) {
   EXPECT_THAT(considered(curve_of({{1, 800}, {3, 800}, {9, 800}, {27, 800}, {81, 800}})),
               ElementsAre(1, 3, 9, 27));
