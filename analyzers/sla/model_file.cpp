@@ -75,7 +75,7 @@ class Value {
   }
   double number() const {
     const double value = node_->is_number() ? node_->value_or(-1.0) : -1;
-    if (!(value >= 0 && value <= 1e15)) refuse("must be a number from 0 to 1e15");
+    if (std::isnan(value) || value < 0 || value > 1e15) refuse("must be a number from 0 to 1e15");
     return value;
   }
   double positive() const {
@@ -85,7 +85,7 @@ class Value {
   std::uint64_t count(std::uint64_t most) const {
     if (is_text()) refuse("must be a number, without quotes");
     const double value = node_->is_number() ? node_->value_or(0.0) : 0;
-    if (!(value >= 1 && value <= static_cast<double>(most)) || value != std::floor(value)) {
+    if (value < 1 || value > static_cast<double>(most) || value != std::floor(value)) {
       refuse("must be a whole number from 1 to " + format_count(most));
     }
     return static_cast<std::uint64_t>(value);
@@ -212,7 +212,7 @@ double read_selectivity(const Value& value, std::uint64_t rows) {
     share = value.number();
   }
   if (share <= 0 || share > 1) {
-    value.refuse(fmt::format("must be a part of the table's {} rows: 0.04, \"4%\" or \"50 rows\"",
+    value.refuse(fmt::format(R"(must be a part of the table's {} rows: 0.04, "4%" or "50 rows")",
                              format_count(rows)));
   }
   return share;

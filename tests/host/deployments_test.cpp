@@ -113,8 +113,8 @@ TEST(SlaCommand, MonitorsAQueryLog) {
 }
 
 TEST(SlaCommand, RunsTheExample) {
-  const auto rows =
-      run_csv({"sla", CACHESCOPE_EXAMPLES "/tpcw.toml", "--drift", "50%", "--slots", "1"});
+  const std::string example = CACHESCOPE_EXAMPLES "/tpcw.toml";
+  const auto rows = run_csv({"sla", example, "--drift", "50%", "--slots", "1"});
   EXPECT_THAT(column(rows, "slots_met"), ElementsAre("40", "40", "40"));
 }
 
