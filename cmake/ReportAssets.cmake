@@ -1,8 +1,4 @@
 # Embeds Chart.js, and the report's own script and style, in a target.
-find_file(CACHESCOPE_CHART_JS chart.min.js
-          PATHS /usr/share/javascript/chart.js /usr/local/share/javascript/chart.js
-          DOC "chart.min.js of Chart.js 3 (Debian: libjs-chart.js)" REQUIRED)
-
 function(cachescope_embed_report_assets target)
   set(chart_library_files ${CACHESCOPE_CHART_JS})
   set(style_files page.css)

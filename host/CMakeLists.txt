@@ -1,5 +1,6 @@
 cachescope_library(host PUBLIC cachescope::analyzers
-                   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+                   PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>
+                           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 cachescope_compile_quickly(cachescope_host)
 # Tables can have millions of cells.
 set_source_files_properties(table.cpp outcome_table.cpp PROPERTIES
@@ -12,3 +13,7 @@ set_source_files_properties(version.cpp PROPERTIES
 add_executable(cachescope main.cpp)
 target_link_libraries(cachescope PRIVATE cachescope::host)
 set_target_properties(cachescope PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(CACHESCOPE_PYTHON)
+  add_subdirectory(python)
+endif()

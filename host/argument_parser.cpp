@@ -12,8 +12,6 @@ namespace {
 constexpr std::size_t help_indent = 32;
 constexpr std::size_t help_width = 100;
 
-std::string_view long_name(const Option& option) { return split(option.name, ',').back(); }
-
 std::string wrapped(std::string_view help) {
   std::string text;
   std::size_t column = help_indent;
@@ -34,7 +32,7 @@ void declare(CLI::App& app, const Option& option) {
     try {
       option.apply(value);
     } catch (const UsageError& error) {
-      throw UsageError(fmt::format("{}: {}", long_name(option), error.what()));
+      throw UsageError(fmt::format("{}: {}", option.long_name(), error.what()));
     }
   };
   if (option.arity == Option::Arity::flag) {
@@ -57,7 +55,7 @@ void declare(CLI::App& app, const Option& option) {
   if (!word.starts_with('-')) throw UsageError(fmt::format("unexpected argument '{}'", word));
   std::vector<std::string_view> names;
   for (const Option& option : options.all()) {
-    if (option.name.starts_with('-')) names.push_back(long_name(option));
+    if (option.name.starts_with('-')) names.push_back(option.long_name());
   }
   throw UsageError(unknown_name("option", word.substr(0, word.find('=')), names));
 }

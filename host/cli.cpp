@@ -7,28 +7,21 @@
 #include <ostream>
 
 #include "host/argument_parser.hpp"
-#include "host/command.hpp"
+#include "host/completion.hpp"
+#include "host/prepared_command.hpp"
 #include "host/progress_bar.hpp"
 #include "host/version.hpp"
-#include "support/parallel.hpp"
-#include "support/quantity.hpp"
 
 namespace cachescope {
 namespace {
 
-struct CommonOptions {
-  Execution execution;
-  std::uint64_t threads = 0;
+struct OutputOptions {
   bool csv = false;
   bool json = false;
 
   void declare(OptionList& options) {
     options.flag("--csv", "Print CSV with a header", csv);
     options.flag("--json", "Print an array of JSON objects", json);
-    options.count("--threads", "Threads to use. Default: one per core", threads);
-    options.count("--seed", "Seed of everything random. Default: 0", execution.seed);
-    options.add("--memory", "SIZE", "Memory to work within. Default: half of the machine's",
-                [this](std::string_view value) { execution.memory = parse_bytes(value); });
   }
 };
 
@@ -41,16 +34,8 @@ std::string overview() {
   }
   return text +
          "\n`cachescope COMMAND --help` lists a command's options; `cachescope --version` "
-         "describes this build.\n\nExample:\n  cachescope analyze trace.csv -o report\n";
-}
-
-const CommandInfo& find_command(std::string_view name) {
-  std::vector<std::string_view> names;
-  for (const CommandInfo& command : all_commands()) {
-    if (command.name == name) return command;
-    names.push_back(command.name);
-  }
-  throw UsageError(unknown_name("command", name, names));
+         "describes this build.\n`cachescope --completion bash|zsh|fish` prints a script for that "
+         "shell.\n\nExample:\n  cachescope analyze trace.csv -o report\n";
 }
 
 std::string shell_line(const std::vector<std::string>& arguments) {
@@ -68,10 +53,10 @@ std::string shell_line(const std::vector<std::string>& arguments) {
   return line;
 }
 
-std::string render(const CommandResult& result, const CommonOptions& common) {
+std::string render(const CommandResult& result, const OutputOptions& output) {
   const bool has_table = !result.table.columns.empty();
-  if (common.csv) return has_table ? to_csv(result.table) : "";
-  if (common.json) return has_table ? to_json(result.table) : "";
+  if (output.csv) return has_table ? to_csv(result.table) : "";
+  if (output.json) return has_table ? to_json(result.table) : "";
   std::string text = has_table && !result.summary_replaces_table ? to_text(result.table) : "";
   if (result.summary.empty()) return text;
   if (!text.empty()) text += '\n';
@@ -86,22 +71,19 @@ std::string run(const std::vector<std::string>& arguments, const Console& consol
   if (first == "--help" || first == "-h" || first == "help") return overview();
   if (first == "--version") return describe_build();
 
+  if (first == "--completion") return completion_script(arguments.size() == 2 ? arguments[1] : "");
+
   const CommandInfo& info = find_command(first);
-  const std::unique_ptr<Command> command = info.make();
-  OptionList options;
-  CommonOptions common;
-  command->declare(options);
-  common.declare(options);
-  if (auto help = parse_arguments(info, options, {arguments.begin() + 1, arguments.end()})) {
+  PreparedCommand command(info.make());
+  OutputOptions output;
+  output.declare(command.options());
+  if (auto help =
+          parse_arguments(info, command.options(), {arguments.begin() + 1, arguments.end()})) {
     return *std::move(help);
   }
-  if (common.csv && common.json) throw UsageError("give --csv or --json, not both");
-
-  constexpr std::uint64_t most_threads = 4096;
-  const ThreadLimit limit(std::min(common.threads, most_threads));
+  if (output.csv && output.json) throw UsageError("give --csv or --json, not both");
   ProgressBar progress(console.err, console.err_is_terminal);
-  common.execution.progress = &progress;
-  return render(command->run({common.execution, shell_line(arguments)}), common);
+  return render(command.run(progress, shell_line(arguments)), output);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -13,6 +14,8 @@
 #include "support/text.hpp"
 
 namespace cachescope {
+
+struct Trace;
 
 /// One argument of a command, described apart from any parser, so that every front end offers the
 /// same ones.
@@ -28,6 +31,11 @@ struct Option {
   std::function<void(std::string_view)> apply;
   Arity arity = Arity::once;
   bool is_required = false;
+  /// Set where a trace in memory, with a name to show, may stand in for a file.
+  std::function<void(std::shared_ptr<const Trace>, std::string_view)> apply_trace;
+
+  /// `--output` for `-o,--output`.
+  std::string_view long_name() const { return split(name, ',').back(); }
 
   Option& repeated() {
     arity = Arity::repeated;

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "traces/formats/format.hpp"
 #include "traces/generators/built_in.hpp"
+#include "traces/replay.hpp"
 
 namespace cachescope {
 namespace {
@@ -25,11 +28,26 @@ std::uint64_t positive(std::uint64_t value) {
 }  // namespace
 
 void TraceInput::declare(OptionList& options, Accepts accepts) {
-  Option& paths =
-      options.texts("trace", "FILE",
-                    "Files, plain or compressed, read as one trace; - is standard input", paths_);
-  paths.is_required = !accepts.no_trace;
-  declare_reading(options);
+  Option& paths = options.add("trace", "FILE",
+                              "Files, plain or compressed, read as one trace; - is standard input",
+                              [this](std::string_view path) {
+                                paths_.emplace_back(path);
+                                loaded_.emplace_back();
+                              });
+  paths.repeated().is_required = !accepts.no_trace;
+  paths.apply_trace = [this](std::shared_ptr<const Trace> trace, std::string_view name) {
+    paths_.emplace_back(name);
+    loaded_.push_back(std::move(trace));
+  };
+  OptionList reading;
+  declare_reading(reading);
+  for (const Option& option : reading.all()) {
+    const auto apply = [this, option](std::string_view value) {
+      reading_option_ = option.name;
+      option.apply(value);
+    };
+    options.add(option.name, option.value_name, option.help, apply).arity = option.arity;
+  }
   if (accepts.access_rules) declare_rules(options, accepts.ttl_list);
 }
 
@@ -91,9 +109,33 @@ void TraceInput::declare_rules(OptionList& options, bool takes_ttl_list) {
               });
 }
 
+const Trace* TraceInput::loaded() const {
+  if (std::ranges::count(loaded_, nullptr) == std::ssize(loaded_)) return nullptr;
+  if (loaded_.size() > 1) {
+    throw UsageError("a loaded trace cannot be joined to another; load the files together");
+  }
+  if (!reading_option_.empty()) {
+    throw UsageError(reading_option_ + " says how to read a file; give it when loading the trace");
+  }
+  return loaded_.front().get();
+}
+
+void TraceInput::stream(RecordSink& sink, const Execution& execution) const {
+  if (const Trace* trace = loaded()) {
+    replay(*trace, sink, execution);
+  } else {
+    stream_trace(paths_, load_, sink, execution);
+  }
+}
+
 Trace TraceInput::load_trace(const Execution& execution, Times times) const {
   LoadOptions options = load_;
   options.build.keep_times = times == Times::keep || !ttls_.empty() || rules_.warmup.duration > 0;
+  if (const Trace* trace = loaded()) {
+    Trace shared = *trace;
+    if (!options.build.keep_times && shared.ttl.empty()) shared.time = {};
+    return shared;
+  }
   if (paths_.empty()) return built_in_trace(options.limit, options.build, execution);
   return cachescope::load_trace(paths_, options, execution);
 }
@@ -107,8 +149,9 @@ std::vector<TraceInput> TraceInput::each() const {
   alone.load_.tenant_per_file = alone.load_.interleave = false;
   std::vector<TraceInput> inputs;
   inputs.reserve(paths_.size());
-  for (const std::string& path : paths_) {
-    alone.paths_ = {path};
+  for (std::size_t index = 0; index < paths_.size(); ++index) {
+    alone.paths_ = {paths_[index]};
+    alone.loaded_ = {loaded_[index]};
     inputs.push_back(alone);
   }
   return inputs;

@@ -31,13 +31,15 @@ class TraceInput {
   Trace load_trace(const Execution& execution, Times times = Times::if_needed) const;
   Workload load_workload(const Execution& execution, Times times = Times::if_needed) const;
 
+  /// The records in order, without holding them all where that can be avoided.
+  void stream(RecordSink& sink, const Execution& execution) const;
+
   /// One input per path, each with all of the options.
   std::vector<TraceInput> each() const;
   /// For headings: the files' short names.
   std::string name() const;
 
   const std::vector<std::string>& paths() const { return paths_; }
-  const LoadOptions& load_options() const { return load_; }
   /// Has a TTL only if exactly one was given.
   const AccessRules& rules() const { return rules_; }
   const std::vector<Time>& ttls() const { return ttls_; }
@@ -49,7 +51,12 @@ class TraceInput {
   void declare_reading(OptionList& options);
   void declare_rules(OptionList& options, bool takes_ttl_list);
 
+  /// The trace in memory, if that is the input.
+  const Trace* loaded() const;
+
   std::vector<std::string> paths_;
+  std::vector<std::shared_ptr<const Trace>> loaded_;  // per path; null for a file
+  std::string reading_option_;                        // the last that was given
   LoadOptions load_;
   AccessRules rules_;
   std::vector<Time> ttls_;

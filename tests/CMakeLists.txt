@@ -1,4 +1,3 @@
-find_package(GTest REQUIRED)
 include(GoogleTest)
 
 cachescope_sources(helpers ${CMAKE_CURRENT_SOURCE_DIR}/testing)

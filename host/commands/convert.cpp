@@ -15,10 +15,7 @@ class Convert final : public Command {
 
   CommandResult run(const Invocation& invocation) override {
     const Execution& execution = invocation.execution;
-    output_.write({.stream =
-                       [&](RecordSink& sink) {
-                         stream_trace(input_.paths(), input_.load_options(), sink, execution);
-                       },
+    output_.write({.stream = [&](RecordSink& sink) { input_.stream(sink, execution); },
                    .build = [&] { return input_.load_trace(execution, TraceInput::Times::keep); }},
                   execution);
     return {};

@@ -1,0 +1,35 @@
+# The libraries that cachescope links, for its own build and for projects that link it. Leaves the
+# Debian packages of those that it does not find in cachescope_missing.
+set(cachescope_missing "")
+set(cachescope_packages "")
+
+macro(cachescope_find_package name debian_package)
+  list(APPEND cachescope_packages ${debian_package})
+  find_package(${name} QUIET)
+  if(NOT ${name}_FOUND)
+    list(APPEND cachescope_missing ${debian_package})
+  endif()
+endmacro()
+
+# Makes the target PkgConfig::<name>.
+macro(cachescope_find_module name module debian_package)
+  list(APPEND cachescope_packages ${debian_package})
+  if(PkgConfig_FOUND)
+    pkg_check_modules(${name} QUIET IMPORTED_TARGET ${module})
+    if(NOT ${name}_FOUND)
+      list(APPEND cachescope_missing ${debian_package})
+    endif()
+  endif()
+endmacro()
+
+cachescope_find_package(PkgConfig pkg-config)
+cachescope_find_package(fmt libfmt-dev)
+cachescope_find_package(TBB libtbb-dev)
+cachescope_find_package(BZip2 libbz2-dev)
+cachescope_find_package(simdjson libsimdjson-dev)
+cachescope_find_module(highway libhwy libhwy-dev)
+cachescope_find_module(compression "libzstd;zlib;liblzma" "libzstd-dev;zlib1g-dev;liblzma-dev")
+cachescope_find_module(toml tomlplusplus libtomlplusplus-dev)
+cachescope_find_module(pcre2 libpcre2-8 libpcre2-dev)
+cachescope_find_module(xxhash libxxhash libxxhash-dev)
+set(cachescope_library_packages ${cachescope_packages})

@@ -1,0 +1,28 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+os.environ["MPLBACKEND"] = "Agg"
+BINARY = Path(__file__).resolve().parents[2] / "build/cachescope"
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Runs the command line, and returns its CSV."""
+
+    def run(*arguments):
+        words = [BINARY, *map(str, arguments), "--csv"]
+        return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def trace_file(command, tmp_path_factory):
+    """With tenants, sizes and times."""
+    path = tmp_path_factory.mktemp("traces") / "shops.csv"
+    shape = "--requests 20000 --objects 3000 --tenants 3 --mean-size 1KB --rate 100"
+    command("generate", "zipf", *shape.split(), "-o", path)
+    return path
