@@ -6,7 +6,7 @@
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/sweep/sweep.hpp"
 #include "analyzers/tuners/league.hpp"
-#include "examples/tuner/echo.hpp"
+#include "examples/extension/echo.hpp"
 #include "tests/analyzers/tuners/harness.hpp"
 #include "tests/testing/errors.hpp"
 #include "tests/testing/workloads.hpp"
