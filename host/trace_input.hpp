@@ -40,6 +40,7 @@ class TraceInput {
   std::string name() const;
 
   const std::vector<std::string>& paths() const { return paths_; }
+  const LoadOptions& load_options() const { return load_; }
   /// Has a TTL only if exactly one was given.
   const AccessRules& rules() const { return rules_; }
   const std::vector<Time>& ttls() const { return ttls_; }
