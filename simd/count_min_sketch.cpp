@@ -82,7 +82,8 @@ CountMinSketch::CountMinSketch(std::uint64_t width, std::span<const Lane> lanes)
     : kernels_(HWY_DYNAMIC_DISPATCH(sketch_kernels)()),
       period_(static_cast<std::int64_t>(10 * width)),
       increments_(most_lanes * most_lanes) {
-  first_.blocks_ = std::max<std::uint64_t>(1, (width + rows / 2) / rows);
+  constexpr std::uint64_t block_width = rows * row_counters / 16;
+  first_.blocks_ = std::max<std::uint64_t>(1, (width + block_width / 2) / block_width);
   first_.lane_shift_ = static_cast<unsigned>(std::bit_width(lanes.size() - 1));
   counters_.resize(first_.blocks_ * block_bytes << first_.lane_shift_);
   first_.counters_ = counters_.data();

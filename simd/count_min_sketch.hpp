@@ -23,13 +23,13 @@ class CountMinSketch {
   static constexpr std::size_t most_lanes = 16;
   static constexpr std::uint8_t largest_count = 15;
   static constexpr unsigned rows = 4;
-  static constexpr unsigned row_counters = 16;
+  static constexpr unsigned row_counters = 32;
   static constexpr unsigned block_bytes = rows * row_counters / 2;
 
-  /// Where a row's counter lies in its block, before lanes multiply that. `columns` has four bits a
+  /// Where a row's counter lies in its block, before lanes multiply that. `columns` has five bits a
   /// row.
   static constexpr std::size_t offset_of(std::uint32_t columns, unsigned row) {
-    return row / 2 * row_counters + (columns >> 4 * row & 15);
+    return row / 2 * row_counters + (columns >> 5 * row & 31);
   }
 
   /// How a lane ages.
@@ -48,8 +48,9 @@ class CountMinSketch {
       const auto byte = [&](unsigned row) -> unsigned {
         return block[offset_of(columns, row) << lane_shift_];
       };
-      return static_cast<std::uint8_t>(
-          std::min(std::min(byte(0) & 15, byte(2) & 15), std::min(byte(1), byte(3)) >> 4));
+      const unsigned low = std::min(byte(0) & 15, byte(2) & 15);
+      const unsigned high = std::min(byte(1), byte(3)) >> 4;
+      return static_cast<std::uint8_t>(std::min(low, high));
     }
     void prefetch(std::uint32_t key) const {
       const std::uint8_t* block = block_of(key);
@@ -68,7 +69,7 @@ class CountMinSketch {
     std::uint8_t* block_of(std::uint32_t key) const {
       return counters_ + ((key * blocks_ >> 32) * block_bytes << lane_shift_);
     }
-    static std::uint32_t columns_of(std::uint32_t key) { return key * 0x9e3779b1U >> 16; }
+    static std::uint32_t columns_of(std::uint32_t key) { return key * 0x9e3779b1U >> 12; }
 
     std::uint8_t* counters_ = nullptr;
     std::uint64_t blocks_ = 0;

@@ -36,8 +36,8 @@ class ModelSketch {
 
  private:
   int& counter(std::uint32_t key, std::size_t row) {
-    const std::uint64_t block = key * (width_ / 4) >> 32;
-    return counters_[block * 64 + row * 16 + (key * 0x9e3779b1U >> (16 + 4 * row) & 15)];
+    const std::uint64_t block = key * (width_ / 8) >> 32;
+    return counters_[block * 128 + row * 32 + (key * 0x9e3779b1U >> (12 + 5 * row) & 31)];
   }
 
   std::uint64_t width_;
@@ -50,7 +50,7 @@ TEST(CountMinSketch, EveryLaneMatchesTheModelOnEveryTarget) {
   for (const std::string& target : available_targets()) {
     const ScopedTarget scope(target);
     for (const std::size_t lane_count : {1, 2, 3, 8, 15}) {
-      constexpr std::uint64_t width = 12;
+      constexpr std::uint64_t width = 24;
       std::vector<CountMinSketch::Lane> lanes;
       std::vector<ModelSketch> models;
       for (std::uint8_t increment = 1; lanes.size() < lane_count; ++increment) {
