@@ -32,7 +32,8 @@ void update_at_random(benchmark::State& state) {
   std::ranges::fill(table, 1);
   Buffer<std::uint32_t> places(updates + ahead);
   Random random(1);
-  for (std::uint32_t& place : places) place = static_cast<std::uint32_t>(random.below(table.size()));
+  for (std::uint32_t& place : places)
+    place = static_cast<std::uint32_t>(random.below(table.size()));
   while (state.KeepRunning()) {
     for (std::size_t index = 0; index < updates; ++index) {
       prefetch_line(&table[places[index + ahead]]);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "support/prefetch.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/rank_tree.cpp"
 #include <hwy/foreach_target.h>
@@ -51,8 +53,8 @@ void move_counted_at_height(const RankTree::Levels levels, std::size_t next,
   for (std::size_t at = 0; at < from.size(); ++at) {
     if constexpr (WideLevels > 1) {
       const std::size_t ahead = from[std::min(at + lookahead, from.size() - 1)];
-      __builtin_prefetch(levels.vacated + (ahead >> 6));
-      __builtin_prefetch(levels.narrow[0] + (ahead >> 6));
+      prefetch_line(levels.vacated + (ahead >> 6));
+      prefetch_line(levels.narrow[0] + (ahead >> 6));
     }
     const std::size_t slot = from[at];
     std::uint64_t& word = levels.vacated[slot >> 6];
@@ -84,9 +86,9 @@ void move_weighted(const WeightedRankTree::Levels& tree, std::uint64_t to_come,
   const std::size_t height = levels.count;
   for (std::size_t at = 0; at < from.size(); ++at) {
     const std::size_t ahead = from[std::min(at + lookahead, from.size() - 1)];
-    __builtin_prefetch(levels.sums[0] + ahead);
-    __builtin_prefetch(levels.sums[1] + (ahead >> 3));
-    __builtin_prefetch(levels.sums[2] + (ahead >> 6));
+    prefetch_line(levels.sums[0] + ahead);
+    prefetch_line(levels.sums[1] + (ahead >> 3));
+    prefetch_line(levels.sums[2] + (ahead >> 6));
     const std::uint64_t weight = weights[at];
     const std::size_t slot = from[at];
     to_come -= weight;

@@ -7,6 +7,7 @@
 #include "analyzers/curves/octave_stack.hpp"
 #include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -36,7 +37,7 @@ struct Counter {
       constexpr std::size_t lookahead = 32;
       const std::size_t row_length = buckets.count();
       for (std::size_t at = 0; at < count; ++at) {
-        __builtin_prefetch(&tenants[run.object[std::min(at + lookahead, count - 1)]]);
+        prefetch_line(&tenants[run.object[std::min(at + lookahead, count - 1)]]);
         cells[at] += tenants[run.object[at]] * row_length;
       }
     }

@@ -5,6 +5,7 @@
 #include "analyzers/curves/buckets.hpp"
 #include "analyzers/curves/curve_options.hpp"
 #include "analyzers/curves/tenant_streams.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -28,9 +29,9 @@ class GapCounter {
     std::uint64_t now = now_;
     for (std::size_t at = 0; at < run.size(); ++at) {
       const ObjectId ahead = run.object[std::min(at + lookahead, run.size() - 1)];
-      __builtin_prefetch(&last_use_[ahead]);
-      if (!sizes_.empty()) __builtin_prefetch(&sizes_[ahead]);
-      if (!rows_.empty()) __builtin_prefetch(&rows_[ahead]);
+      prefetch_line(&last_use_[ahead]);
+      if (!sizes_.empty()) prefetch_line(&sizes_[ahead]);
+      if (!rows_.empty()) prefetch_line(&rows_[ahead]);
       now = tick_of(at, now);
       add(run.object[at], now - std::exchange(last_use_[run.object[at]], now));
     }

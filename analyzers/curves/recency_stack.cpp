@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -54,13 +55,13 @@ std::size_t RecencyStack::access_some(std::span<const ObjectId> objects, Distanc
   const std::uint64_t* sizes = objects_.size.data();
   auto next = static_cast<Slot>(next_slot_);
   for (const ObjectId object : objects.first(std::min(count, lookahead))) {
-    __builtin_prefetch(slot_of + object);
+    prefetch_line(slot_of + object);
   }
   for (std::size_t at = 0; at < count; ++at) {
     const ObjectId ahead = objects[std::min(at + lookahead, objects.size() - 1)];
-    __builtin_prefetch(slot_of + ahead);
+    prefetch_line(slot_of + ahead);
     // Whoever takes the distances wants the sizes too.
-    if (sizes != nullptr) __builtin_prefetch(sizes + ahead);
+    if (sizes != nullptr) prefetch_line(sizes + ahead);
     from[at] = std::exchange(slot_of[objects[at]], next++);
   }
   next_slot_ += count;

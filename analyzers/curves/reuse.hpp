@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "analyzers/curves/access_stream.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 
@@ -30,8 +31,8 @@ class ReuseFinder {
     Position now = accesses_;
     for (std::size_t at = 0; at < run.size(); ++at) {
       const ObjectId ahead = run.object[std::min(at + lookahead, run.size() - 1)];
-      __builtin_prefetch(&last_use_[ahead]);
-      if (!sizes_.empty()) __builtin_prefetch(&sizes_[ahead]);
+      prefetch_line(&last_use_[ahead]);
+      if (!sizes_.empty()) prefetch_line(&sizes_[ahead]);
       const ObjectId object = run.object[at];
       const Position start = std::exchange(last_use_[object], ++now);
       reuses[count] = {start, now, sizes_.empty() ? 0 : sizes_[object], object};

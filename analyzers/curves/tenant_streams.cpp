@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 
@@ -65,7 +66,7 @@ void TenantStreams::sort(const AccessRun& run, Piece& piece) const {
   const unsigned shift = shift_;
   std::uint32_t* next = piece.ends.data() + 1;
   for (std::size_t at = 0; at < count; ++at) {
-    __builtin_prefetch(&place_[run.object[std::min(at + lookahead, count - 1)]]);
+    prefetch_line(&place_[run.object[std::min(at + lookahead, count - 1)]]);
     piece.places[at] = place_[run.object[at]];
   }
   for (std::size_t at = 0; at < count; ++at)

@@ -5,6 +5,7 @@
 #include "analyzers/curves/access_stream.hpp"
 #include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -58,8 +59,8 @@ class Slider {
 
   ObjectId fetch(Position at) const {
     const ObjectId ahead = workload_.object[std::min(at + 24, workload_.accesses() - 1)];
-    __builtin_prefetch(&last_use_[ahead]);
-    if (workload_.objects.has_sizes()) __builtin_prefetch(&workload_.objects.size[ahead]);
+    prefetch_line(&last_use_[ahead]);
+    if (workload_.objects.has_sizes()) prefetch_line(&workload_.objects.size[ahead]);
     return workload_.object[at];
   }
 

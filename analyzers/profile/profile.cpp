@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 
+#include "support/prefetch.hpp"
 #include "traces/label.hpp"
 
 namespace cachescope {
@@ -50,7 +51,7 @@ Buffer<History> follow_objects(const Workload& workload, const Execution& execut
   execution.progress->begin("describing", workload.accesses());
   for (Position at = 0; at < workload.accesses(); ++at) {
     if (at + lookahead < workload.accesses())
-      __builtin_prefetch(&histories[workload.object[at + lookahead]]);
+      prefetch_line(&histories[workload.object[at + lookahead]]);
     if ((at + 1) % progress_step == 0) execution.progress->advance(progress_step);
     History& history = histories[workload.object[at]];
     const Time now = workload.time.empty() ? 0 : workload.time[at];

@@ -41,6 +41,10 @@ class Census {
     std::uint64_t lost_reuses;
   };
 
+  static Buffer<Span> spans_of(const Workload& workload, Position begin, Position end,
+                               Progress& progress);
+  void count_exceptions(const Workload& workload, Progress& progress);
+
   Buffer<Span> spans_;
   Buffer<Exceptions> exceptions_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "support/prefetch.hpp"
 #include "support/random.hpp"
 
 namespace cachescope {
@@ -31,7 +32,7 @@ void NeighbourCounts::flush() {
   }
   constexpr std::size_t ahead = 16;
   for (std::size_t index = 0; index < pending_.size(); ++index) {
-    if (index + ahead < pending_.size()) __builtin_prefetch(home_of(pending_[index + ahead]), 1);
+    if (index + ahead < pending_.size()) prefetch_line(home_of(pending_[index + ahead]));
     insert(pending_[index]);
   }
   pending_.clear();

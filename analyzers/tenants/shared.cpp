@@ -1,6 +1,7 @@
 #include "analyzers/simulation/simulator.hpp"
 #include "analyzers/structures/recency_queues.hpp"
 #include "analyzers/tenants/schemes.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -20,7 +21,7 @@ class SharedLru final : public Simulation {
     for (std::size_t index = 0; index < requests.length(); ++index) {
       if (const std::size_t ahead = index + prefetch_distance; ahead < requests.length()) {
         queue_.prefetch(requests.object[ahead]);
-        __builtin_prefetch(&blame_[requests.object[ahead]]);
+        prefetch_line(&blame_[requests.object[ahead]]);
       }
       hits[index] = access(requests, index) ? 1 : 0;
     }
@@ -48,7 +49,7 @@ class SharedLru final : public Simulation {
     if (entry.amount > capacity_) return false;
     ledger_.miss(blame_[entry.id], block, index);
     while (entry.amount > capacity_ - queue_.weight(resident)) {
-      __builtin_prefetch(&blame_[queue_.upcoming(resident).id], 1);
+      prefetch_line(&blame_[queue_.upcoming(resident).id]);
       const Entry victim = queue_.pop(resident);
       blame_[victim.id] = ledger_.evict(victim.tenant, block, index);
     }

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "support/prefetch.hpp"
 #include "traces/objects.hpp"
 
 namespace cachescope {
@@ -35,15 +36,15 @@ class TenantQueues {
   std::uint64_t weight(TenantId tenant) const { return queues_[tenant].weight; }
 
   void prefetch(TenantId tenant, ObjectId object) const {
-    __builtin_prefetch(&words_[object], 1);
-    __builtin_prefetch(&queues_[tenant], 1);
+    prefetch_line(&words_[object]);
+    prefetch_line(&queues_[tenant]);
   }
   /// Best some time after `prefetch`.
   void prefetch_ring(TenantId tenant, ObjectId object) const {
     const Queue& queue = queues_[tenant];
-    __builtin_prefetch(&slots_[queue.slot(queue.tail)], 1);
+    prefetch_line(&slots_[queue.slot(queue.tail)]);
     const std::uint32_t place = contains(object) ? words_[object] : queue.head;
-    __builtin_prefetch(&holes_[queue.slot(place) / 64], 1);
+    prefetch_line(&holes_[queue.slot(place) / 64]);
   }
 
   void push(TenantId tenant, Entry entry) {
@@ -111,8 +112,8 @@ class TenantQueues {
       queue.head += oldest - queue.head % 64 + 1;
       // The word of the entry that is four evictions away, and the slots beyond it.
       for (int skipped = 0; skipped < 4; ++skipped) live &= live - 1;
-      __builtin_prefetch(&words_[slots[std::countr_zero(live | std::uint64_t{1} << 63)].id], 1);
-      __builtin_prefetch(&slots_[queue.slot(queue.head + 24)]);
+      prefetch_line(&words_[slots[std::countr_zero(live | std::uint64_t{1} << 63)].id]);
+      prefetch_line(&slots_[queue.slot(queue.head + 24)]);
       return slots[oldest];
     }
   }

@@ -92,8 +92,9 @@ def measure_length(bench: Bench) -> None:
 
 def measure_sampled(bench: Bench) -> None:
     trace = with_tenants(bench, 10)
-    exact = curves(bench, trace, "cpu", threads=2)
-    sampled = curves(bench, trace, "cpu", "--sample", "1%", threads=2)
+    command = ("mrc", trace, "--size", "10000..2000000/20")
+    exact = bench.cachescope(*command, threads=2)
+    sampled = bench.cachescope(*command, "--sample", "1%", threads=2)
     errors = [
         abs(float(ours["miss_ratio"]) - float(truth["miss_ratio"]))
         for ours, truth in zip(sampled.rows, exact.rows, strict=True)
