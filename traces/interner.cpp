@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 #include "support/quantity.hpp"
 
 namespace cachescope {
@@ -30,8 +31,8 @@ std::size_t Interner::find_at_home(Pairs pairs, std::size_t first, std::size_t l
   const Slot* const slots = slots_.data();
   std::size_t count = 0;
   for (std::size_t index = first; index < last; ++index) {
-    __builtin_prefetch(slots +
-                       home_of(pairs.hashes[std::min(index + lookahead, pairs.hashes.size() - 1)]));
+    prefetch_line(slots +
+                  home_of(pairs.hashes[std::min(index + lookahead, pairs.hashes.size() - 1)]));
     const std::uint64_t hash = pairs.hashes[index];
     const Slot* const line = slots + home_of(hash);
     std::size_t place = 0;
@@ -55,7 +56,7 @@ void Interner::probe(Pairs pairs, std::span<const std::uint32_t> indices,
   for (std::size_t next = 0; next < indices.size(); ++next) {
     const std::size_t ahead =
         home_of(pairs.hashes[indices[std::min(next + lookahead, indices.size() - 1)]]);
-    __builtin_prefetch(slots + ((ahead + line_slots) & mask));
+    prefetch_line(slots + ((ahead + line_slots) & mask));
     const std::uint32_t index = indices[next];
     const std::uint64_t hash = pairs.hashes[index];
     const std::uint32_t check = pairs.checks[index];

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "support/buffer.hpp"
+#include "support/prefetch.hpp"
 #include "traces/trace.hpp"
 
 namespace cachescope {
@@ -20,7 +21,7 @@ class Renumbering {
     }
     return id - 1;
   }
-  void prefetch(ObjectId old) const { __builtin_prefetch(&new_plus_one_[old]); }
+  void prefetch(ObjectId old) const { prefetch_line(&new_plus_one_[old]); }
 
   /// Tenants are renumbered too.
   Objects apply(const Objects& objects) const;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/prefetch.hpp"
+
 namespace cachescope {
 
 void replay(const Trace& trace, RecordSink& sink, const Execution& execution) {
@@ -15,7 +17,7 @@ void replay(const Trace& trace, RecordSink& sink, const Execution& execution) {
     batch.reset(fields);
     for (const Position end = std::min(trace.records(), at + RecordBatch::usual_size); at < end;
          ++at) {
-      if (at + lookahead < end) __builtin_prefetch(&objects.hash[trace.object[at + lookahead]]);
+      if (at + lookahead < end) prefetch_line(&objects.hash[trace.object[at + lookahead]]);
       const ObjectId object = trace.object[at];
       const std::string_view text = trace.keys.of(object);
       Record record{.key = text.empty() ? Label{key_number(objects, object)} : batch.label(text)};

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
@@ -134,7 +135,7 @@ void TraceBuilder::update_sizes(std::span<const std::uint64_t> sizes,
   if (unsized_ == 0 && !takes_max && !options_.keep_details) return;
   if (takes_max) first_size_.reserve(object_ids_.count());
   for (std::size_t index = 0; index < ids.size(); ++index) {
-    if (index + lookahead < ids.size()) __builtin_prefetch(&size_.values[ids[index + lookahead]]);
+    if (index + lookahead < ids.size()) prefetch_line(&size_.values[ids[index + lookahead]]);
     std::uint64_t& size = size_.values[ids[index]];
     if (sizes[index] == 0) continue;
     if (size == 0) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/renumbering.hpp"
 
@@ -38,7 +39,7 @@ class Freshness {
   Freshness(const Trace& trace, const AccessRules& rules)
       : rules_(rules), copies_(trace.objects.count()) {}
 
-  void prefetch(ObjectId object) const { __builtin_prefetch(&copies_[object]); }
+  void prefetch(ObjectId object) const { prefetch_line(&copies_[object]); }
 
   /// The record's flags, or nothing if it is not an access.
   std::optional<std::uint8_t> visit(ObjectId object, Operation operation, Time now,

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/label.hpp"
 
@@ -36,7 +37,7 @@ Column<std::int64_t> next_records_reversed(const Trace& trace, const Execution& 
   ColumnWriter<std::int64_t> writer(execution);
   for (Position at = trace.records(); at > 0;) {
     for (std::int64_t& next : writer.extend(std::min<Position>(at, block_records))) {
-      if (--at >= lookahead) __builtin_prefetch(&following[trace.object[at - lookahead]]);
+      if (--at >= lookahead) prefetch_line(&following[trace.object[at - lookahead]]);
       std::int64_t& known = following[trace.object[at]];
       next = known == 0 ? -1 : known;
       if (is_written(trace, at)) known = position--;
@@ -77,7 +78,7 @@ void write_oracle(const Trace& trace, OutputFile& file, const Execution& executi
     const Position end = std::min<Position>(first + block_records, trace.records());
     records.clear();
     for (Position at = first; at < end; ++at) {
-      if (at + lookahead < end) __builtin_prefetch(&objects.hash[trace.object[at + lookahead]]);
+      if (at + lookahead < end) prefetch_line(&objects.hash[trace.object[at + lookahead]]);
       if (!is_written(trace, at)) continue;
       const ObjectId object = trace.object[at];
       const std::uint64_t size = objects.has_sizes() ? objects.size[object] : 0;

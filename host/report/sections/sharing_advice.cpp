@@ -46,19 +46,21 @@ Finding noise_finding(const Sharing& shared, const Objects& objects) {
     names += fmt::format("{}{} ({})", names.empty() ? "" : ", ", spoken_name(objects, id),
                          format_count(caused(id)));
   }
-  return {
-      fmt::format("{}, the noisiest neighbour is {}.", cache, spoken_name(objects, noisy.front())),
-      fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
-                  "objects that others evict are asked for again.",
-                  shared.is_sampled() ? ", estimated from a sample" : "", names,
-                  format_percent(shared.interference.mean, 0))};
+  return {fmt::format("{}, the noisiest neighbour is tenant {}.", cache,
+                      spoken_name(objects, noisy.front())),
+          fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
+                      "objects that others evict are asked for again.",
+                      shared.is_sampled() ? ", estimated from a sample" : "", names,
+                      format_percent(shared.interference.mean, 0))};
 }
 
 Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
   Finding finding{fmt::format("With {}, {} misses {}", describe(sharing.whole.size),
-                              sharing.whole.policy, misses_of(sharing)),
+                              sharing.whole.policy == "optimal" ? "the best fixed partition"
+                                                                : sharing.whole.policy,
+                              misses_of(sharing)),
                   changes_of(sharing)};
-  finding.headline += shared ? fmt::format(", and shared {}.", misses_of(*shared)) : ".";
+  finding.headline += shared ? fmt::format(", and one shared LRU {}.", misses_of(*shared)) : ".";
   if (sharing.gap) {
     finding.detail +=
         *sharing.gap == 0
