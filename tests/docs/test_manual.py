@@ -22,6 +22,11 @@ ENVIRONMENT = {
     "PYTHONPATH": str(ROOT / "build/python"),
     "MPLBACKEND": "Agg",
 }
+NGINX_CONF = """http {
+  proxy_cache_path cache keys_zone=pages:1m max_size=1m;
+  server { location / { proxy_pass http://origin; proxy_cache pages; proxy_cache_valid 1m; } }
+}
+"""
 
 
 def blocks(page, language):
@@ -58,6 +63,7 @@ def users_files(tmp_path_factory):
     (directory / "access.log").write_text(log)
     (directory / "access.log.gz").write_bytes(gzip.compress(log.encode()))
     (directory / "short.log").write_text('1767225600.000 example.org "GET / HTTP/1.1" 200 512\n')
+    (directory / "nginx.conf").write_text(NGINX_CONF)
     tenant = (directory / "trace.csv").read_text().splitlines()[1].split(",")[1]
     (directory / "promises.csv").write_text(f"tenant,hit_ratio\n{tenant},0.5\n")
     shutil.copytree(ROOT / "examples", directory / "examples")
