@@ -51,13 +51,25 @@ Table tune_table(const Tuning& tuning, const Objects& objects, std::optional<Tim
       rows.emplace_back(&contest, &entrant);
     }
   }
+  // Tenants' rows follow. Only the static regret has a part for each tenant.
+  std::vector<double> static_regrets;
+  static_regrets.reserve(rows.size());
+  for (const auto& row : rows) static_regrets.push_back(row.second->regret_static);
+  for (const auto& [contest, entrant] : rows) {
+    for (const Outcome& own : entrant->tenants) {
+      const Outcome& best = contest->yardstick_of(*entrant).best_static_tenants[own.tenant];
+      outcomes.push_back(own);
+      static_regrets.push_back(own.counts.miss_ratio() - best.counts.miss_ratio());
+    }
+  }
   Table table = outcome_table(outcomes, objects);
   const auto add = [&](const std::string& name,
                        const std::function<Cell(const Contest&, const Judged&)>& cell) {
-    add_column(table, name,
-               [&](std::size_t row) { return cell(*rows[row].first, *rows[row].second); });
+    add_column(table, name, [&](std::size_t row) {
+      return row < rows.size() ? cell(*rows[row].first, *rows[row].second) : Cell();
+    });
   };
-  add("regret_static", [](auto&, auto& entrant) { return entrant.regret_static; });
+  add_column(table, "regret_static", [&](std::size_t row) { return static_regrets[row]; });
   add("regret_opt", [](auto&, auto& entrant) { return entrant.regret_opt; });
   add("regret_hindsight", [](auto&, auto& entrant) { return entrant.regret_hindsight; });
   add("regret_any", [](auto&, auto& entrant) { return entrant.regret_any; });

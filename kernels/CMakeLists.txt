@@ -1,6 +1,10 @@
 cachescope_library(kernels PUBLIC cachescope::support PRIVATE TBB::tbb)
 set_source_files_properties(on_tbb.cpp PROPERTIES
                             COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB)
+if(CACHESCOPE_SANITIZE MATCHES undefined)
+  # Thrust 1.17 picks a system by binding a reference to a null pointer, which it never reads.
+  set_source_files_properties(on_tbb.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
+endif()
 # nvcc brings a Thrust of its own.
 target_include_directories(cachescope_kernels SYSTEM PRIVATE
                            $<$<COMPILE_LANGUAGE:CXX>:${CACHESCOPE_THRUST_INCLUDE_DIR}>)

@@ -27,7 +27,8 @@ std::optional<Quantiles> quantiles_of(const QuantileCounter& counter) {
 
 Timing timing_of(const Trace& trace, const Workload& workload) {
   Timing timing{.start = workload.time[0],
-                .duration = workload.time.span().back() - workload.time[0]};
+                .duration = workload.time.span().back() - workload.time[0],
+                .counted_duration = workload.time.span().back() - workload.time[workload.warmup]};
   for (Position at = 1; at < trace.records(); ++at)
     timing.backward_steps += trace.time[at] < trace.time[at - 1] ? 1 : 0;
   Time current = 0;

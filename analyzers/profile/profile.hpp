@@ -36,6 +36,8 @@ struct PopularKey {
 struct Timing {
   Time start = 0;
   Time duration = 0;
+  /// From the end of the warm-up.
+  Time counted_duration = 0;
   /// The most requests in one of the seconds that follow each other from the start.
   std::uint64_t peak_per_second = 0;
   /// Records whose time is before that of the record before them.

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "analyzers/curves/lru_steps.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 #include "analyzers/sweep/sweep.hpp"
 #include "support/error.hpp"
@@ -32,18 +33,23 @@ struct Search {
     const CacheSize reached = found.outcome.size;
     const std::uint64_t gap = reached.amount - largest_miss;
     if (!found.is_reached || (found.outcome.sample_rate < 1 && gap <= reached.amount / 100)) return;
-    // LRU's curve gives any number of sizes for the price of one.
-    const PolicyInfo& policy = configuration->policy();
-    const bool is_curve = policy.solve && !policy.is_offline && found.outcome.sample_rate == 1;
-    const std::uint64_t parts = std::min<std::uint64_t>(gap, is_curve ? 4096 : 2);
-    for (std::uint64_t part = 1; part < parts; ++part) {
-      probes.push_back({reached.unit, largest_miss + gap / parts * part});
-    }
+    if (gap > 1) probes.push_back({reached.unit, largest_miss + gap / 2});
+  }
+
+  /// LRU needs no search, and one could go wrong: in bytes its misses can rise with the size.
+  void probe_lru_curve(const Workload& workload, double target, const Execution& execution) {
+    const Unit unit = probes.front().unit;
+    const StepCurve curve = lru_steps(workload, unit, TenantView::none, execution).front();
+    const auto reaches = [&](std::uint64_t size) { return curve.at(size).miss_ratio() <= target; };
+    const auto step = std::ranges::find_if(curve.steps, reaches, &StepCurve::Step::size);
+    if (step == curve.steps.end()) return;
+    largest_miss = reaches(1) ? 0 : step->size - 1;
+    probes = {{unit, largest_miss + 1}};
   }
 };
 
 std::vector<CacheSize> first_probes(const Objects& objects, const SizeList& sizes) {
-  std::vector<CacheSize> probes = sizes.resolve(objects, 6);
+  std::vector<CacheSize> probes = sizes.resolve(objects, 11);
   std::ranges::sort(probes);
   if (probes.front().unit != probes.back().unit) {
     throw UsageError("a search for a target needs sizes in one unit, objects or bytes");
@@ -65,6 +71,10 @@ std::vector<TargetedSize> smallest_sizes(const Workload& workload, const SweepOp
   for (std::size_t index = 0; index < searches.size(); ++index) {
     searches[index].configuration = &configurations[index];
     searches[index].probes = grid;
+    if (configurations[index].name() == "lru" && options.sizes.empty() &&
+        options.sampling.is_off()) {
+      searches[index].probe_lru_curve(workload, target, execution);
+    }
   }
 
   Evaluator evaluator(workload, execution);

@@ -123,6 +123,7 @@ Yardstick yardstick_for(const std::string& policy, const std::vector<Run>& runs)
     if (yardstick.settings_tried++ == 0 ||
         result.whole.counts.hits > yardstick.best_static.counts.hits) {
       yardstick.best_static = result.whole;
+      yardstick.best_static_tenants = result.tenants;
       best_in_intervals = sum_of(result.intervals);
     }
     yardstick.best_intervals.resize(result.intervals.size());
@@ -150,7 +151,8 @@ Judged judge(const Run& run, const Contest& contest) {
                    .regret_static = misses - own->best_static.counts.miss_ratio(),
                    .regret_hindsight = misses - own->hindsight_miss_ratio,
                    .regret_opt = misses - contest.optimum.counts.miss_ratio(),
-                   .intervals = std::move(run.evaluation.intervals)};
+                   .intervals = std::move(run.evaluation.intervals),
+                   .tenants = std::move(run.evaluation.tenants)};
   judged.regret_any = judged.regret_static;
   for (const Yardstick& other : contest.yardsticks) {
     if (other.policy == "opt") continue;
@@ -249,9 +251,11 @@ Tuning tune(const Workload& workload, const TuneOptions& options, const Executio
   Tuning tuning = {interval_of(options, workload.accesses()), workload.accesses()};
   Evaluator evaluator(workload, execution);
   const std::vector<Outcome> optimum = optimum_at(sizes, options.known_optimum, evaluator);
-  std::vector<Evaluation> results = evaluator.evaluate(
-      all_candidates(field.configurations, sizes),
-      {.sampling = options.sampling, .interval = tuning.interval, .stage = "Tuning"});
+  std::vector<Evaluation> results = evaluator.evaluate(all_candidates(field.configurations, sizes),
+                                                       {.sampling = options.sampling,
+                                                        .by_tenant = options.by_tenant,
+                                                        .interval = tuning.interval,
+                                                        .stage = "Tuning"});
 
   for (std::size_t size = 0; size < sizes.size(); ++size) {
     std::vector<Run> runs;

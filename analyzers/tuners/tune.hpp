@@ -27,6 +27,7 @@ struct TuneOptions {
   bool is_timed = false;
   /// Rows of `opt` that are at hand, and need not be computed again.
   std::vector<Outcome> known_optimum;
+  bool by_tenant = false;
 };
 
 /// A few tuners and static settings. A long workload is sampled, and the sizes that are too small
@@ -47,6 +48,8 @@ struct Yardstick {
   std::string policy;
   std::size_t settings_tried = 0;
   Outcome best_static;
+  /// Each tenant's part in it, where the options ask for tenants.
+  std::vector<Outcome> best_static_tenants;
   /// The miss ratio if each interval counts the static cache with the most hits in it. Each of
   /// those has run from the start, so this is neither reachable nor a bound.
   double hindsight_miss_ratio = 0;
@@ -88,6 +91,8 @@ struct Judged {
   std::vector<Counts> intervals;
   /// The mean in each interval; empty where it is no tuner.
   std::vector<Knobs> settings;
+  /// Each tenant's part, where the options ask for it.
+  std::vector<Outcome> tenants;
 
   /// The seconds to serve all requests one after another. Nothing where it was not timed.
   std::optional<double> completion_seconds(Time miss_penalty) const;

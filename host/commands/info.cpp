@@ -19,8 +19,8 @@ double ratio(std::uint64_t part, std::uint64_t whole) {
 double seconds(Time time) { return static_cast<double>(time) / one_second; }
 
 std::optional<double> rate_of(const Totals& totals, const Profile& profile) {
-  if (!profile.timing || profile.timing->duration == 0) return std::nullopt;
-  return static_cast<double>(totals.requests) / seconds(profile.timing->duration);
+  if (!profile.timing || profile.timing->counted_duration == 0) return std::nullopt;
+  return static_cast<double>(totals.requests) / seconds(profile.timing->counted_duration);
 }
 
 template <class Value>

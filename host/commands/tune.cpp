@@ -38,6 +38,7 @@ class TuneCommand final : public Command {
                   "Requests per interval, for the timeline and the best setting per interval. "
                   "Default: a hundredth of the trace, and at least 1000",
                   tune_.interval);
+    options.flag("--by-tenant", "Add a row for each tenant's part in each cache", tune_.by_tenant);
     options.flag("--each", "Take each trace as a workload of its own, and end with a league table",
                  each_);
     options.flag("--league", "As --each, but give only the league table, also as CSV or JSON",
@@ -77,7 +78,7 @@ class TuneCommand final : public Command {
     if (timeline_file) timeline_file->commit();
     return {.table = league_only_ ? league_table(standings, results.names) : results.rows,
             .summary = std::move(summary),
-            .summary_replaces_table = true};
+            .summary_replaces_table = league_only_ || !tune_.by_tenant};
   }
 
  private:

@@ -56,7 +56,7 @@ TEST_F(Tenants, ComparesEveryWayOfSharing) {
 TEST_F(Tenants, NamesWhoEvictsWhomAndWritesAReport) {
   const Transcript shown = run(
       command({"--size", "30B", "--neighbours", scratch.path("n.csv"), "-o", scratch.path("out")}));
-  EXPECT_THAT(shown.out, HasSubstr("the noisiest neighbour is tenant scan"));
+  EXPECT_THAT(shown.out, HasSubstr("the noisiest neighbour is scan"));
   const auto pairs = parse_csv(read_file(scratch.path("n.csv")));
   ASSERT_EQ(pairs.size(), 1);
   EXPECT_THAT((Words{pairs[0].at("tenant"), pairs[0].at("evicted_by"), pairs[0].at("misses")}),

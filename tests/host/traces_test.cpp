@@ -139,6 +139,23 @@ TEST_F(TraceCommands, BadUsageIsRefused) {
   }
 }
 
+TEST(InfoCommand, TheRateLeavesTheWarmupOut) {
+  const ScratchDirectory scratch;
+  const std::string path = scratch.write("timed.csv", "time,key\n0,a\n90,a\n95,b\n100,a\n");
+  EXPECT_EQ(run_csv({"info", path, "--warmup", "1"})[0].at("requests_per_second"), "0.3");
+}
+
+TEST(ConvertCommand, SaysWhatTheFormatCannotHold) {
+  const ScratchDirectory scratch;
+  const std::string path =
+      scratch.write("in.csv", "time,key,op,ttl\n1,5,set,9\n2,5,delete,0\n3,5,get,0\n");
+  for (const char* format : {"oracle", "keys"}) {
+    const std::string notes = run({"convert", path, "--to", format, "-o", scratch.path("out")}).err;
+    EXPECT_THAT(notes, HasSubstr("deletes are left out"));
+    EXPECT_THAT(notes, HasSubstr("no place for TTLs"));
+  }
+}
+
 TEST(FormatsCommand, ListsNamesThatFormatAccepts) {
   EXPECT_THAT(column(run_csv({"formats"}), "format"),
               IsSupersetOf({"native", "csv", "oracle", "u64le", "nginx", "redis"}));

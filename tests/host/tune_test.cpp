@@ -39,6 +39,20 @@ TEST_F(Tune, RunsEveryTunerWithArcAndHyperbolic) {
   EXPECT_EQ(run({"tune", loop, "--size", "100", "--csv", "--threads", "1"}).out, transcript.out);
 }
 
+TEST_F(Tune, JudgesEachTenantByItsPartInTheBestStaticCache) {
+  const std::string path = directory.path("tenants.cst");
+  run({"generate", "zipf", "--requests", "4000", "--objects", "900", "--tenants", "2", "-o", path});
+  const auto rows_of = [&](const std::string& command, const std::string& policy) {
+    return run_csv({command, path, "--size", "50", "--policy", policy, "--by-tenant"});
+  };
+  const auto tuned = rows_of("tune", "frd:tune=climber");
+  ASSERT_EQ(tuned.size(), 3);
+  EXPECT_EQ(column(tuned, "hits"), column(rows_of("sweep", "frd:tune=climber"), "hits"));
+  const auto best = rows_of("sweep", tuned[0].at("best_static"));
+  EXPECT_NEAR(std::stod(tuned[2].at("regret_static")),
+              std::stod(tuned[2].at("miss_ratio")) - std::stod(best[2].at("miss_ratio")), 1e-8);
+}
+
 TEST_F(Tune, WritesTheKnobOverTime) {
   const std::string path = directory.path("timeline.csv");
   run_csv({"tune", loop, "--size", "100", "--policy", "wtinylfu:tune=climber:window=50%",

@@ -108,6 +108,7 @@ def test_a_result_shows_plots_and_keeps_names_as_text():
 
 def test_ctrl_c_ends_a_call_that_would_take_hours():
     trace = cachescope.Trace.from_arrays(np.arange(1_000_000))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs start without it
     # The timer is Python code, so it runs only if the call has released the GIL.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):

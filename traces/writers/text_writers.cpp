@@ -82,6 +82,7 @@ void CsvWriter::add(const RecordBatch& batch) {
 }
 
 void KeysWriter::add(const RecordBatch& batch) {
+  offered_ = batch.fields();
   text_.clear();
   for (std::size_t at = 0; at < batch.count(); ++at) {
     if (batch.fields().operation && batch.operations()[at] == Operation::erase) continue;

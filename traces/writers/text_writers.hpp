@@ -25,8 +25,11 @@ class KeysWriter final : public RecordSink {
  public:
   explicit KeysWriter(OutputFile& file) : file_(file) {}
   void add(const RecordBatch& batch) override;
+  /// What the records had beside their keys.
+  Fields offered() const { return offered_; }
 
  private:
+  Fields offered_;
   OutputFile& file_;
   std::string text_;
 };

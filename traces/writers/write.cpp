@@ -5,6 +5,17 @@
 #include "traces/writers/text_writers.hpp"
 
 namespace cachescope {
+namespace {
+
+void note_loss(std::string_view format, bool has_operations, bool has_ttls, Progress& progress) {
+  const std::string start = std::string(format) + " has no place for ";
+  if (has_operations) {
+    progress.note(start + "operations: writes become reads, and deletes are left out");
+  }
+  if (has_ttls) progress.note(start + "TTLs: nothing in it will expire");
+}
+
+}  // namespace
 
 void write_trace(const TraceSource& source, const std::string& path, OutputFormat format,
                  const Execution& execution) {
@@ -15,8 +26,11 @@ void write_trace(const TraceSource& source, const std::string& path, OutputForma
   } else if (format == OutputFormat::keys) {
     KeysWriter writer(file);
     source.stream(writer);
+    note_loss("keys", writer.offered().operation, writer.offered().ttl, *execution.progress);
   } else if (format == OutputFormat::oracle) {
-    write_oracle(source.build(), file, execution);
+    const Trace trace = source.build();
+    write_oracle(trace, file, execution);
+    note_loss("oracle", !trace.operation.empty(), !trace.ttl.empty(), *execution.progress);
   } else {
     write_native(source.build(), file);
   }

@@ -46,12 +46,12 @@ Finding noise_finding(const Sharing& shared, const Objects& objects) {
     names += fmt::format("{}{} ({})", names.empty() ? "" : ", ", spoken_name(objects, id),
                          format_count(caused(id)));
   }
-  return {fmt::format("{}, the noisiest neighbour is tenant {}.", cache,
-                      spoken_name(objects, noisy.front())),
-          fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
-                      "objects that others evict are asked for again.",
-                      shared.is_sampled() ? ", estimated from a sample" : "", names,
-                      format_percent(shared.interference.mean, 0))};
+  return {
+      fmt::format("{}, the noisiest neighbour is {}.", cache, spoken_name(objects, noisy.front())),
+      fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
+                  "objects that others evict are asked for again.",
+                  shared.is_sampled() ? ", estimated from a sample" : "", names,
+                  format_percent(shared.interference.mean, 0))};
 }
 
 Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {

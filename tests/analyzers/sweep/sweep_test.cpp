@@ -225,6 +225,12 @@ TEST(Target, FindsTheSizeAtWhichTheTargetIsFirstReached) {
   }
 }
 
+TEST(Target, LruGetsItsSmallestSizeEvenWhereLargerCachesMissMore) {
+  // From 10,000 bytes to 10,009, each large object fits and pushes the small one out.
+  const Workload workload = workload_of("a:10 B:10000 a C:10000 a D:10000 a");
+  EXPECT_EQ(smallest_sizes(workload, options_of({"lru"}, ""), 0.6)[0].outcome.size.amount, 10);
+}
+
 TEST(Target, SaysWhenFirstRequestsAloneMissIt) {
   const auto found = smallest_sizes(workload_of("A B A B"), options_of({"s3fifo"}, ""), 0.4);
   EXPECT_FALSE(found[0].is_reached);
