@@ -15,8 +15,8 @@ void add_keys(benchmark::State& state, const std::string& target, bool in_lanes)
   const ScopedTarget scope(target);
   constexpr std::uint64_t width = 4096;
   std::vector<CountMinSketch::Lane> lanes;
-  for (std::uint8_t increment = 1; increment <= state.range(0); ++increment) {
-    lanes.push_back({increment, increment > 1});
+  for (std::int64_t increment = 1; increment <= state.range(0); ++increment) {
+    lanes.push_back({static_cast<std::uint8_t>(increment), increment > 1});
   }
   std::vector<CountMinSketch> sketches;
   for (std::size_t first = 0; first < lanes.size(); first += in_lanes ? lanes.size() : 1) {

@@ -1,5 +1,6 @@
 """Builds each kind of package, and uses it outside the checkout. `./dev package` runs these."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -21,8 +22,10 @@ def check_main_job(binary, directory):
 
 
 def test_the_wheel_gives_the_module_and_the_command(tmp_path):
-    # With the flags and the depth of build/, so that ccache serves it.
-    settings = ["build-dir=build-wheel", "cmake.define.CACHESCOPE_WERROR=ON"]
+    # With the compiler, the flags and the depth of build/, so that ccache serves it.
+    cache = (ROOT / "build/CMakeCache.txt").read_text()
+    kept = re.findall(r"^(CMAKE_CXX_COMPILER|CACHESCOPE_WERROR):\w+=(.*)", cache, re.MULTILINE)
+    settings = ["build-dir=build-wheel", *(f"cmake.define.{name}={value}" for name, value in kept)]
     options = [f"--config-settings={setting}" for setting in settings]
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", *options, ROOT, cwd=tmp_path)
     run(sys.executable, "-m", "venv", "new", cwd=tmp_path)
