@@ -1,3 +1,5 @@
+#include <limits>
+
 #include "analyzers/structures/priority_cache.hpp"
 
 namespace cachescope {
@@ -19,7 +21,10 @@ using Lfu = PriorityCache<Item, ByFrequency>;
 
 PolicyInfo lfu_policy() {
   return simulated<Lfu>(
-      {.name = "lfu", .summary = "Evicts the object with the fewest hits since it entered"});
+      {.name = "lfu",
+       .summary = "Evicts the object with the fewest hits since it entered",
+       // Newcomers share the last few slots whatever the size, which a miniature cannot scale.
+       .scaling_bias = std::numeric_limits<double>::infinity()});
 }
 
 }  // namespace cachescope

@@ -53,7 +53,7 @@ struct PolicyInfo {
   bool needs_fingerprints = false;
   bool needs_tenants = false;
   /// How far its miniatures stray however large they are, as one deviation in units of the root of
-  /// hits × avoidable misses. It is 0 unless single objects hold up the whole cache.
+  /// hits × avoidable misses. 0 for most; infinite for one that must never be sampled.
   double scaling_bias = 0;
 
   /// Where set, answers all sizes at once, and is preferred to unsampled simulation. Returns the

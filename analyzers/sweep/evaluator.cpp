@@ -1,6 +1,7 @@
 #include "analyzers/sweep/evaluator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "analyzers/sampling/estimate.hpp"
@@ -50,7 +51,7 @@ Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
          entries_of(size, whole.objects, whole.footprint_bytes), smallest_parts[size]});
     if (!policy.simulate || (policy.solve && rate == 1 && options.interval == 0)) {
       plan.solved[configuration].push_back(index);
-    } else if (rate == 1) {
+    } else if (rate == 1 || std::isinf(policy.scaling_bias)) {
       plan.unsampled.push_back(index);
     } else {
       const auto bytes = size.unit == Unit::bytes ? std::optional(size.amount) : std::nullopt;

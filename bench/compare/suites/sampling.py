@@ -63,6 +63,8 @@ def measure_accuracy(bench: Bench) -> None:
         exact = bench.cachescope(*sweep, threads=2).rows
         sampled = bench.cachescope(*sweep, "--sample", RATE, threads=2).rows
         for truth, row in zip(exact, sampled, strict=True):
+            if row["policy"] == "lfu":  # never sampled, so it would flatter the figures
+                continue
             deviation = abs(float(row["miss_ratio"]) - float(truth["miss_ratio"]))
             estimate = Estimate(deviation, float(row["error"]))
             by_case[f"{name}, {unit}"].append(estimate)

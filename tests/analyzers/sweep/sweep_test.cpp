@@ -187,6 +187,11 @@ TEST(Sampling, RateOneIsUnsampledForEveryPolicy) {
             sweep(workload, options_of({}, "50")));
 }
 
+TEST(Sampling, LfuIsExactWhateverTheRate) {
+  EXPECT_EQ(sweep(large_workload(), options_of({"lfu"}, "10000", Sampling::at_rate(0.05))),
+            sweep(large_workload(), options_of({"lfu"}, "10000")));
+}
+
 TEST(Sampling, NoRateRoundsASegmentAway) {
   Sampling::Scale scale{.objects = 10'000'000, .accesses = 100'000'000, .entries = 65'536};
   EXPECT_EQ(Sampling::automatic().rate_for(scale), 1.0 / 64);
