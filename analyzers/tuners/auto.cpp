@@ -132,7 +132,7 @@ TunerInfo auto_tuner() {
            {"most-size", Kind::count, "8192", "A shadow's objects at most", 1},
            {"period", Kind::number, "0.125", "Requests between settings, per cached object"},
            {"half-life", Kind::number, "16", "Requests per cached object that halve a deficit"},
-           {"cap", Kind::number, "1", "The largest deficit, in hits per object of a shadow"},
+           {"cap", Kind::number, "0.5", "The largest deficit, in hits per object of a shadow"},
            {"evidence", Kind::number, "0.05", "The knobs rest until some deficit is above this"},
            {"blend", Kind::share, "5%",
             "The share of the largest deficit at which a shadow's weight is 1/e"}},
