@@ -3,7 +3,7 @@ cachescope_library(host PUBLIC cachescope::analyzers
                            $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 cachescope_compile_quickly(cachescope_host)
 # Tables can have millions of cells.
-set_source_files_properties(table.cpp outcome_table.cpp PROPERTIES
+set_source_files_properties(tables/table.cpp tables/outcome_table.cpp PROPERTIES
                             COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 include(${PROJECT_SOURCE_DIR}/cmake/ReportAssets.cmake)
 cachescope_embed_report_assets(cachescope_host)

@@ -6,10 +6,10 @@
 #include <new>
 #include <ostream>
 
-#include "host/argument_parser.hpp"
-#include "host/completion.hpp"
 #include "host/prepared_command.hpp"
-#include "host/progress_bar.hpp"
+#include "host/terminal/argument_parser.hpp"
+#include "host/terminal/completion.hpp"
+#include "host/terminal/progress_bar.hpp"
 #include "host/version.hpp"
 
 namespace cachescope {

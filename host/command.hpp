@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "host/options.hpp"
-#include "host/table.hpp"
+#include "host/options/option_list.hpp"
+#include "host/tables/table.hpp"
 #include "support/execution.hpp"
 
 namespace cachescope {

@@ -2,16 +2,16 @@
 
 #include "analyzers/advice/sizing.hpp"
 #include "host/command.hpp"
-#include "host/curve_input.hpp"
-#include "host/outcome_table.hpp"
+#include "host/options/curve_options.hpp"
+#include "host/options/sweep_options.hpp"
+#include "host/options/trace_input.hpp"
 #include "host/report/plain_text.hpp"
 #include "host/report/sections/analysis.hpp"
 #include "host/report/sections/sharing.hpp"
 #include "host/report/sections/tuning.hpp"
-#include "host/sharing_tables.hpp"
-#include "host/sweep_options.hpp"
-#include "host/trace_input.hpp"
-#include "host/tune_tables.hpp"
+#include "host/tables/outcome_table.hpp"
+#include "host/tables/sharing_tables.hpp"
+#include "host/tables/tune_tables.hpp"
 
 namespace cachescope {
 namespace {

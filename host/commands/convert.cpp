@@ -1,6 +1,6 @@
 #include "host/command.hpp"
-#include "host/trace_input.hpp"
-#include "host/trace_output.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/options/trace_output.hpp"
 
 namespace cachescope {
 namespace {

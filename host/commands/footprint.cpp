@@ -7,9 +7,9 @@
 
 #include "analyzers/curves/working_set.hpp"
 #include "host/command.hpp"
-#include "host/curve_input.hpp"
-#include "host/outcome_table.hpp"
-#include "host/trace_input.hpp"
+#include "host/options/curve_options.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/tables/outcome_table.hpp"
 #include "support/output_file.hpp"
 
 namespace cachescope {

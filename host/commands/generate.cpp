@@ -4,7 +4,7 @@
 #include <set>
 
 #include "host/command.hpp"
-#include "host/trace_output.hpp"
+#include "host/options/trace_output.hpp"
 #include "traces/generators/built_in.hpp"
 #include "traces/generators/fragments.hpp"
 #include "traces/generators/phases.hpp"

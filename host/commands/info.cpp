@@ -7,7 +7,7 @@
 
 #include "analyzers/profile/profile.hpp"
 #include "host/command.hpp"
-#include "host/trace_input.hpp"
+#include "host/options/trace_input.hpp"
 
 namespace cachescope {
 namespace {

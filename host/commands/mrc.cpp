@@ -7,10 +7,10 @@
 #include "analyzers/curves/sampled_curve.hpp"
 #include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
-#include "host/curve_input.hpp"
-#include "host/outcome_table.hpp"
-#include "host/sweep_options.hpp"
-#include "host/trace_input.hpp"
+#include "host/options/curve_options.hpp"
+#include "host/options/sweep_options.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
 namespace {

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "host/command.hpp"
-#include "host/proxy_options.hpp"
-#include "host/report/proxy_page.hpp"
-#include "host/trace_input.hpp"
+#include "host/options/proxy_options.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/report/pages/proxy.hpp"
 #include "support/output_file.hpp"
 
 namespace cachescope {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "host/command.hpp"
-#include "host/report/sla_page.hpp"
-#include "host/what_if_options.hpp"
+#include "host/options/what_if_options.hpp"
+#include "host/report/pages/sla.hpp"
 #include "traces/io/input.hpp"
 #include "traces/io/text_file.hpp"
 #include "traces/load.hpp"

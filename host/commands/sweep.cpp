@@ -3,9 +3,9 @@
 #include "analyzers/miss_penalty.hpp"
 #include "analyzers/simulation/policy.hpp"
 #include "host/command.hpp"
-#include "host/outcome_table.hpp"
-#include "host/sweep_options.hpp"
-#include "host/trace_input.hpp"
+#include "host/options/sweep_options.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
 namespace {

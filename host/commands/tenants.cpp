@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "host/command.hpp"
-#include "host/outcome_table.hpp"
+#include "host/options/sweep_options.hpp"
+#include "host/options/tenant_files.hpp"
+#include "host/options/trace_input.hpp"
 #include "host/report/plain_text.hpp"
 #include "host/report/sections/sharing.hpp"
-#include "host/sharing_tables.hpp"
-#include "host/sweep_options.hpp"
-#include "host/tenant_files.hpp"
-#include "host/trace_input.hpp"
+#include "host/tables/outcome_table.hpp"
+#include "host/tables/sharing_tables.hpp"
 #include "support/output_file.hpp"
 
 namespace cachescope {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "host/command.hpp"
-#include "host/report/tier_page.hpp"
-#include "host/trace_input.hpp"
-#include "host/what_if_options.hpp"
+#include "host/options/trace_input.hpp"
+#include "host/options/what_if_options.hpp"
+#include "host/report/pages/tier.hpp"
 
 namespace cachescope {
 namespace {

@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
 #include "host/command.hpp"
-#include "host/outcome_table.hpp"
+#include "host/options/sweep_options.hpp"
+#include "host/options/trace_input.hpp"
 #include "host/report/sections/tuning.hpp"
-#include "host/sweep_options.hpp"
-#include "host/trace_input.hpp"
-#include "host/tune_tables.hpp"
-#include "host/tune_text.hpp"
+#include "host/tables/outcome_table.hpp"
+#include "host/tables/tune_tables.hpp"
+#include "host/terminal/tune_text.hpp"
 #include "support/output_file.hpp"
 
 namespace cachescope {

@@ -4,9 +4,9 @@
 
 #include "analyzers/simulation/policy.hpp"
 #include "analyzers/sweep/sweep.hpp"
+#include "host/options/trace_input.hpp"
 #include "host/prepared_command.hpp"
 #include "host/python/bindings.hpp"
-#include "host/trace_input.hpp"
 
 namespace cachescope::python {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "host/report/chart.hpp"
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 // A page as a description: what it says, not how it looks. All text is plain, never markup.
 namespace cachescope::report {

@@ -1,4 +1,4 @@
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 #include <gtest/gtest.h>
 

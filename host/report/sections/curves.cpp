@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "analyzers/advice/sizing.hpp"
-#include "host/outcome_table.hpp"
 #include "host/report/sections/analysis.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope::report {
 namespace {

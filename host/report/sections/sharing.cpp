@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/outcome_table.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope::report {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/outcome_table.hpp"
 #include "host/report/plain_text.hpp"
 #include "host/report/sections/sharing.hpp"
+#include "host/tables/outcome_table.hpp"
 #include "support/text.hpp"
 
 namespace cachescope::report {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/report/plain_text.hpp"
-#include "host/tune_tables.hpp"
+#include "host/tables/tune_tables.hpp"
 
 namespace cachescope::report {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/report/tier_page.hpp"
+#include "host/report/pages/tier.hpp"
 
 #include <fmt/core.h>
 

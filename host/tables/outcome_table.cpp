@@ -1,4 +1,4 @@
-#include "host/outcome_table.hpp"
+#include "host/tables/outcome_table.hpp"
 
 #include <algorithm>
 

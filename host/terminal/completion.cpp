@@ -1,4 +1,4 @@
-#include "host/completion.hpp"
+#include "host/terminal/completion.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "host/progress_bar.hpp"
+#include "host/terminal/progress_bar.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "host/proxy_options.hpp"
+#include "host/options/proxy_options.hpp"
 
 #include <fmt/core.h>
 

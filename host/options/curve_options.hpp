@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analyzers/curves/curve_options.hpp"
-#include "host/options.hpp"
+#include "host/options/option_list.hpp"
 #include "support/execution.hpp"
 
 namespace cachescope {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "analyzers/proxy/proxy.hpp"
-#include "host/what_if_options.hpp"
+#include "host/options/what_if_options.hpp"
 
 namespace cachescope {
 

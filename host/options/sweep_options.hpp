@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "analyzers/sampling/sampling.hpp"
-#include "host/options.hpp"
+#include "host/options/option_list.hpp"
 #include "support/quantity.hpp"
 
 // Options that every command built on a sweep spells the same way.

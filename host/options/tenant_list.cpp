@@ -1,4 +1,4 @@
-#include "host/tenant_list.hpp"
+#include "host/options/tenant_list.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "host/outcome_table.hpp"
+#include "host/tables/outcome_table.hpp"
 #include "support/text.hpp"
 #include "traces/text/roles.hpp"
 #include "traces/text/table_sample.hpp"

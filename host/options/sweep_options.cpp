@@ -1,4 +1,4 @@
-#include "host/sweep_options.hpp"
+#include "host/options/sweep_options.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "host/options.hpp"
+#include "host/options/option_list.hpp"
 #include "traces/load.hpp"
 #include "traces/workload.hpp"
 

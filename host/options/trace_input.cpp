@@ -1,4 +1,4 @@
-#include "host/trace_input.hpp"
+#include "host/options/trace_input.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "host/options.hpp"
+#include "host/options/option_list.hpp"
 #include "traces/writers/write.hpp"
 
 namespace cachescope {

@@ -1,4 +1,4 @@
-#include "host/what_if_options.hpp"
+#include "host/options/what_if_options.hpp"
 
 #include <algorithm>
 

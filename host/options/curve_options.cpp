@@ -1,4 +1,4 @@
-#include "host/curve_input.hpp"
+#include "host/options/curve_options.hpp"
 
 namespace cachescope {
 

@@ -1,10 +1,10 @@
-#include "host/tune_text.hpp"
+#include "host/terminal/tune_text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 namespace cachescope {
 namespace {

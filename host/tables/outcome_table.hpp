@@ -4,7 +4,7 @@
 #include <string>
 
 #include "analyzers/outcome.hpp"
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 namespace cachescope {
 

@@ -1,5 +1,5 @@
 // The only file that includes CLI11, which is slow to compile.
-#include "host/argument_parser.hpp"
+#include "host/terminal/argument_parser.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "host/options.hpp"
+#include "host/options/option_list.hpp"
 
 #include <algorithm>
 

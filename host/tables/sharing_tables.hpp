@@ -2,7 +2,7 @@
 
 #include "analyzers/tenants/targets.hpp"
 #include "analyzers/tenants/tenants.hpp"
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 namespace cachescope {
 

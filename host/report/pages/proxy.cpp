@@ -1,4 +1,4 @@
-#include "host/report/proxy_page.hpp"
+#include "host/report/pages/proxy.hpp"
 
 #include <fmt/core.h>
 

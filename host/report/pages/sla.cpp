@@ -1,4 +1,4 @@
-#include "host/report/sla_page.hpp"
+#include "host/report/pages/sla.hpp"
 
 #include <fmt/core.h>
 

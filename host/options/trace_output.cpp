@@ -1,4 +1,4 @@
-#include "host/trace_output.hpp"
+#include "host/options/trace_output.hpp"
 
 namespace cachescope {
 

@@ -1,9 +1,9 @@
-#include "host/sharing_tables.hpp"
+#include "host/tables/sharing_tables.hpp"
 
 #include <algorithm>
 #include <array>
 
-#include "host/outcome_table.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
 namespace {

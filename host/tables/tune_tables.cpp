@@ -1,8 +1,8 @@
-#include "host/tune_tables.hpp"
+#include "host/tables/tune_tables.hpp"
 
 #include <algorithm>
 
-#include "host/outcome_table.hpp"
+#include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
 namespace {

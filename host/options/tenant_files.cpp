@@ -1,11 +1,11 @@
-#include "host/tenant_files.hpp"
+#include "host/options/tenant_files.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <optional>
 
-#include "host/tenant_list.hpp"
+#include "host/options/tenant_list.hpp"
 #include "support/text.hpp"
 #include "traces/io/pieces.hpp"
 #include "traces/text/values.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "analyzers/tuners/league.hpp"
-#include "host/table.hpp"
+#include "host/tables/table.hpp"
 
 namespace cachescope {
 
