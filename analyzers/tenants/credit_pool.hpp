@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "support/random.hpp"
@@ -20,16 +22,24 @@ class CreditPool {
         place_(tenants) {
     std::iota(holders_.begin(), holders_.end(), 0);
     std::iota(place_.begin(), place_.end(), 0);
+    for (std::uint64_t& bits : draws_) bits = random_.next();
   }
 
   double of(TenantId tenant) const { return pooled_[tenant]; }
+
+  /// A guess at the donor, `ahead` (below 8) awards after the next, for prefetching.
+  TenantId likely_donor(std::size_t ahead) const {
+    return holders_.empty()
+               ? 0
+               : holders_[scale_below(draws_[(drawn_ + ahead) % draws_.size()], holders_.size())];
+  }
 
   /// Moves a credit, or what is left of one, to `tenant` from a random other that has some. Returns
   /// that other, or `tenant` itself if there is none.
   TenantId award(TenantId tenant) {
     const bool holds = pooled_[tenant] > 0;
     if (holders_.size() <= std::size_t{holds}) return tenant;
-    std::size_t place = random_.below(holders_.size() - std::size_t{holds});
+    std::size_t place = scale_below(draw(), holders_.size() - std::size_t{holds});
     place += std::size_t{holds} & std::size_t{place >= place_[tenant]};
     const TenantId donor = holders_[place];
     const double amount = std::min(credit_, pooled_[donor]);
@@ -48,8 +58,12 @@ class CreditPool {
   }
 
  private:
+  std::uint64_t draw() { return std::exchange(draws_[drawn_++ % draws_.size()], random_.next()); }
+
   double credit_;
   Random random_;
+  std::array<std::uint64_t, 8> draws_{};
+  std::size_t drawn_ = 0;
   std::vector<double> pooled_;
   /// The tenants that have some, and where each of them stands in that list.
   std::vector<TenantId> holders_;

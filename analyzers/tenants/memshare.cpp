@@ -57,14 +57,15 @@ class Memshare final : public Simulation {
     const Entry entry{block.object[index], in_bytes_ ? block.size[index] : 1};
     const TenantId id = block.tenant[index];
     if (!active_until_.empty()) note_activity(id, entry, block.start + index);
-    if (residents_.contains(entry.id)) {
+    const std::uint32_t tag = residents_.find(id, entry.id);
+    if (tag >= TenantQueues::queued) {
       residents_.erase(id, entry);
       residents_.push(id, entry);
       return true;
     }
     if (entry.size > capacity_) return false;
     // An evicted object's tag is its blame plus 1.
-    if (const std::uint32_t tag = residents_.tag(entry.id); tag != 0) {
+    if (tag != 0) {
       ledger_.miss(tag - 1, block, index);
       if (recall(id, entry)) award_credit(id);
     }
@@ -77,29 +78,28 @@ class Memshare final : public Simulation {
 
   void award_credit(TenantId id) {
     const TenantId donor = pool_.award(id);
-    if (donor == id) return;
+    residents_.prefetch(pool_.likely_donor(5));
+    residents_.prefetch_oldest(pool_.likely_donor(2));
+    // The winner's need has risen, which can wait until it would be taken for the lowest.
     update_need(donor);
-    update_need(id);
   }
 
   void evict(const RequestBlock& block, std::size_t index) {
+    if (needs_.lowest() == block.tenant[index]) update_need(block.tenant[index]);
     const TenantId victim = needs_.lowest();
-    const Entry entry = residents_.pop(victim);
+    const Entry entry = residents_.pop(victim, ledger_.evict(victim, block, index) + 1);
     occupancy_ -= entry.size;
     update_need(victim);
-    residents_.set_tag(entry.id, ledger_.evict(victim, block, index) + 1);
     if (!shadows_) return;
     shadows_->push(victim, entry);
-    while (shadows_->weight(victim) > settings_.shadow)
-      shadows_->set_tag(shadows_->pop(victim).id, 0);
+    while (shadows_->weight(victim) > settings_.shadow) shadows_->pop(victim, 0);
   }
 
   /// Whether the tenant still remembered an evicted object, which it now forgets.
   bool recall(TenantId id, Entry entry) {
     if (!shadows_) return true;
-    if (!shadows_->contains(entry.id)) return false;
+    if (shadows_->find(id, entry.id) == 0) return false;
     shadows_->erase(id, entry);
-    shadows_->set_tag(entry.id, 0);
     return true;
   }
 

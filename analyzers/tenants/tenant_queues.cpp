@@ -37,6 +37,7 @@ void TenantQueues::rebuild(Queue& queue) {
   if (length > queued) {
     throw Error("a tenant with more than 700 million objects in the cache needs --sample");
   }
+  write_tags();  // before their old places can come to mean something
   const std::size_t ring = allocate_ring(length);
   for (std::uint32_t place = 0; place < queue.count; ++place) {
     const Slot slot = take_oldest(queue);

@@ -16,8 +16,10 @@ namespace cachescope {
 /// For each tenant, a queue of some of its objects from oldest to newest.
 ///
 /// As in `RecencyQueues`, a queue is a ring that is only appended to, and taking an object out sets
-/// one bit. These are made for thousands of queues: the rings start small and share one block of
-/// huge pages. An object that leaves has its word written, so the word can hold a tag meanwhile.
+/// one bit. That class cannot serve here: it keeps one of seven queues' numbers in an object's
+/// word, gives each ring an allocation of its own, and never writes the word of an object that
+/// leaves. These thousands of rings start small and share one block of huge pages, and the word of
+/// an object that has left holds a tag.
 class TenantQueues {
  public:
   struct Entry {
@@ -27,11 +29,16 @@ class TenantQueues {
 
   explicit TenantQueues(const Objects& objects);
 
-  bool contains(ObjectId object) const { return words_[object] >= queued; }
-  /// Of an object that is in no queue: what it was given when it left, or 0.
-  std::uint32_t tag(ObjectId object) const { return words_[object]; }
-  /// Below 2^31, for an object that has just left.
-  void set_tag(ObjectId object, std::uint32_t tag) { words_[object] = tag; }
+  /// Tags are below this.
+  static constexpr std::uint32_t queued = 1U << 31;
+
+  /// At least `queued` for an object in its tenant's queue; else the tag that it left with, or 0.
+  std::uint32_t find(TenantId tenant, ObjectId object) {
+    const std::uint32_t word = words_[object];
+    if (word >= queued && !queues_[tenant].spans(word)) [[unlikely]]
+      write_tags();
+    return words_[object];
+  }
   /// The sum of the entries' sizes.
   std::uint64_t weight(TenantId tenant) const { return queues_[tenant].weight; }
 
@@ -39,14 +46,24 @@ class TenantQueues {
     prefetch_line(&words_[object]);
     prefetch_line(&queues_[tenant]);
   }
-  /// Best some time after `prefetch`.
+  void prefetch(TenantId tenant) const { prefetch_line(&queues_[tenant]); }
+  /// For an access, best some time after `prefetch`. A miss is likely to make the tenant a victim.
   void prefetch_ring(TenantId tenant, ObjectId object) const {
     const Queue& queue = queues_[tenant];
     prefetch_line(&slots_[queue.slot(queue.tail)]);
-    const std::uint32_t place = contains(object) ? words_[object] : queue.head;
+    const std::uint32_t if_queued = 0 - words_[object] / queued;
+    const std::uint32_t place = (words_[object] & if_queued) | (queue.head & ~if_queued);
     prefetch_line(&holes_[queue.slot(place) / 64]);
+    prefetch_line(&slots_[queue.slot((queue.tail & if_queued) | (queue.head & ~if_queued))]);
+  }
+  /// The same for `pop`.
+  void prefetch_oldest(TenantId tenant) const {
+    const Queue& queue = queues_[tenant];
+    prefetch_line(&holes_[queue.slot(queue.head) / 64]);
+    prefetch_line(&slots_[queue.slot(queue.head)]);
   }
 
+  /// Of an object that has been looked for since it last left.
   void push(TenantId tenant, Entry entry) {
     Queue& queue = queues_[tenant];
     if (queue.tail - queue.head > queue.mask) [[unlikely]]
@@ -57,26 +74,28 @@ class TenantQueues {
     queue.weight += entry.size;
     ++queue.count;
   }
-  /// The caller must then push the object or set its tag.
+  /// Its tag becomes 0.
   void erase(TenantId tenant, Entry entry) {
     Queue& queue = queues_[tenant];
-    const std::size_t slot = queue.slot(words_[entry.id]);
+    const std::size_t slot = queue.slot(std::exchange(words_[entry.id], 0));
     holes_[slot / 64] |= std::uint64_t{1} << slot % 64;
     queue.weight -= entry.size;
     --queue.count;
   }
-  /// Takes out the oldest entry of a queue that is not empty. The caller must then set its tag.
-  Entry pop(TenantId tenant) {
+  /// Takes out the oldest entry of a queue that is not empty.
+  Entry pop(TenantId tenant, std::uint32_t tag) {
     Queue& queue = queues_[tenant];
     const Slot slot = take_oldest(queue);
     const Entry entry{slot.id, slot.size == too_large ? sizes_[slot.id] : slot.size};
     queue.weight -= entry.size;
     --queue.count;
+    if (unwritten_count_ == unwritten_.size()) write_tags();
+    prefetch_line(&words_[slot.id]);
+    unwritten_[unwritten_count_++] = {slot.id, tag};
     return entry;
   }
 
  private:
-  static constexpr std::uint32_t queued = 1U << 31;
   static constexpr std::uint64_t too_large = std::numeric_limits<std::uint32_t>::max();
 
   struct Slot {
@@ -93,14 +112,25 @@ class TenantQueues {
     std::uint32_t count = 0;
 
     std::size_t slot(std::uint32_t place) const { return ring + (place & mask); }
+    bool spans(std::uint32_t word) const { return (word - head) % queued < tail - head; }
   };
+  struct Tagged {
+    ObjectId id;
+    std::uint32_t tag;
+  };
+
+  void write_tags() {
+    for (const Tagged& left : std::span(unwritten_).first(std::exchange(unwritten_count_, 0))) {
+      words_[left.id] = left.tag;
+    }
+  }
 
   Slot take_oldest(Queue& queue) {
     for (;;) {
       const std::size_t first = queue.slot(queue.head);
       std::uint64_t& holes = holes_[first / 64];
       const std::uint64_t onwards = ~std::uint64_t{0} << first % 64;
-      std::uint64_t live = ~holes & onwards;
+      const std::uint64_t live = ~holes & onwards;
       if (live == 0) [[unlikely]] {
         holes &= ~onwards;
         queue.head += 64 - queue.head % 64;
@@ -110,10 +140,7 @@ class TenantQueues {
       const auto oldest = static_cast<std::uint32_t>(std::countr_zero(live));
       holes &= ~(onwards & (live ^ (live - 1)));
       queue.head += oldest - queue.head % 64 + 1;
-      // The word of the entry that is four evictions away, and the slots beyond it.
-      for (int skipped = 0; skipped < 4; ++skipped) live &= live - 1;
-      prefetch_line(&words_[slots[std::countr_zero(live | std::uint64_t{1} << 63)].id]);
-      prefetch_line(&slots_[queue.slot(queue.head + 24)]);
+      prefetch_line(&slots_[queue.slot(queue.head + 8)]);
       return slots[oldest];
     }
   }
@@ -123,6 +150,9 @@ class TenantQueues {
   std::size_t allocate_ring(std::size_t length);
 
   Buffer<std::uint32_t> words_;
+  /// The tags of the latest objects to leave, whose words are on their way from memory.
+  std::array<Tagged, 32> unwritten_{};
+  std::size_t unwritten_count_ = 0;
   std::span<const std::uint64_t> sizes_;
   std::vector<Queue> queues_;
   Buffer<Slot> slots_;
