@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "analyzers/curves/octave_stack.hpp"
+#include "analyzers/curves/shallow_stack.hpp"
 #include "analyzers/curves/tenant_streams.hpp"
 #include "support/parallel.hpp"
+#include "support/radix_sort.hpp"
 
 namespace cachescope {
 namespace {
@@ -29,11 +31,24 @@ class Changes {
     recent.byte_hits += change.byte_hits;
   }
 
-  std::vector<Step> take_sorted() {
-    for (const Step& recent : recent_) keep(recent);
+  /// Appends the steps from `low` up to `high` to those below, and starts again from no hits.
+  void move_to(std::vector<Step>& steps, std::uint64_t low, std::uint64_t high) {
+    for (Step& recent : recent_) keep(std::exchange(recent, {}));
     merge();
-    changes_.shrink_to_fit();
-    return std::move(changes_);
+    const auto append = [&](const Step& step) {
+      const Step last = steps.empty() ? Step{} : steps.back();
+      if (step.hits != last.hits || step.byte_hits != last.byte_hits) steps.push_back(step);
+    };
+    steps.reserve(steps.size() + changes_.size() + 1);
+    if (changes_.empty() || changes_.front().size > low) append({low});
+    Step sum;
+    for (const Step& change : changes_) {
+      if (change.size >= high) break;
+      sum = {change.size, sum.hits + change.hits, sum.byte_hits + change.byte_hits};
+      append(sum);
+    }
+    changes_.clear();
+    sorted_ = 0;
   }
 
  private:
@@ -47,7 +62,7 @@ class Changes {
 
   void merge() {
     const auto middle = changes_.begin() + static_cast<std::ptrdiff_t>(sorted_);
-    std::ranges::sort(middle, changes_.end(), {}, &Step::size);
+    radix_sort(std::span(changes_).subspan(sorted_), [](const Step& step) { return step.size; });
     std::ranges::inplace_merge(changes_, middle, {}, &Step::size);
     sorted_ = 0;
     for (const Step& change : changes_) {
@@ -68,71 +83,95 @@ class Changes {
   std::size_t sorted_ = 0;
 };
 
-/// Where each pass starts. The last has no end, and every object fits throughout it.
-std::vector<std::uint64_t> pass_starts(const Objects& objects, Unit unit) {
-  std::vector<std::uint64_t> starts = {1};
-  if (unit == Unit::objects) return starts;
-  const std::uint64_t largest = objects.has_sizes() ? std::ranges::max(objects.size) : 0;
-  while (starts.back() < largest) {
+/// The curves of one cache, pass by pass from the smallest sizes up.
+class Passes {
+ public:
+  Passes(const Workload& workload, TenantView view, const Execution& execution)
+      : workload_(workload),
+        objects_(object_set_of(workload.objects)),
+        rows_(rows_of_objects(workload.objects, view)),
+        execution_(execution) {
+    for (const Volume& requested : count_requests(workload, view)) {
+      const auto tenant = static_cast<TenantId>(curves_.size());
+      curves_.push_back(
+          {rows_.empty() ? all_tenants : tenant, requested.requests, requested.bytes});
+    }
+    changes_.resize(curves_.size());
+  }
+
+  std::vector<StepCurve> run(Unit unit) {
+    const std::uint64_t largest =
+        unit == Unit::bytes && !objects_.size.empty() ? std::ranges::max(objects_.size) : 0;
+    if (low_ < largest) {
+      ShallowStack stack(objects_, largest);
+      add_ranges(stack, "LRU curve, smallest sizes", largest);
+      end_pass(stack.limit());
+    }
+    while (low_ < largest) {
+      const std::uint64_t high = end_of_octave(largest);
+      OctaveStack stack(objects_, low_, high);
+      add_ranges(stack, "LRU curve, sizes from " + format_bytes(low_), high);
+      end_pass(high);
+    }
+    add_distances(unit);
+    end_pass(never_hits);
+    return std::move(curves_);
+  }
+
+ private:
+  /// Below it, no two of the objects that do not fit at `low_` fit together.
+  std::uint64_t end_of_octave(std::uint64_t largest) const {
     std::uint64_t next = largest;
-    for (const std::uint64_t size : objects.size) {
-      next = std::min(next, size > starts.back() ? size : largest);
+    for (const std::uint64_t size : objects_.size) {
+      next = std::min(next, size > low_ ? size : largest);
     }
-    starts.push_back(next > largest / 2 ? largest : 2 * next);
+    return next > largest / 2 ? largest : 2 * next;
   }
-  return starts;
-}
 
-/// Adds the hits from `low` up to `high`, which is 0 for no end, to the objects' rows.
-void add_pass(const Workload& workload, Unit unit, std::uint64_t low, std::uint64_t high,
-              std::span<const TenantId> rows, std::span<Changes> changes,
-              const Execution& execution) {
-  const ObjectSet objects = object_set_of(workload.objects);
-  const auto hit = [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
-    Changes& own = changes[rows.empty() ? 0 : rows[object]];
-    const std::uint64_t bytes = objects.size.empty() ? 0 : objects.size[object];
-    own.rise(from, bytes);
-    if (until != 0) own.fall(until, bytes);
-  };
-  if (high != 0) {
-    OctaveStack stack(objects, low, high);
-    for_each_run(workload, execution, [&](const AccessRun& run) { stack.access(run, hit); });
-    return;
-  }
-  RecencyStack stack(objects, {unit});
-  for_each_run(workload, execution, [&](const AccessRun& whole_run) {
-    stack.access(whole_run, [&](const AccessRun& run, std::span<const Distance> distances) {
-      for (std::size_t at = 0; at < run.size(); ++at) {
-        if (distances[at] == never_hits || !run.can_hit(at)) continue;
-        hit(run.object[at], std::max(distances[at], low), 0);
-      }
+  Changes& changes_of(ObjectId object) { return changes_[rows_.empty() ? 0 : rows_[object]]; }
+
+  template <class Stack>
+  void add_ranges(Stack& stack, std::string_view stage, std::uint64_t high) {
+    execution_.progress->begin(stage, workload_.accesses());
+    for_each_run(workload_, execution_, [&](const AccessRun& run) {
+      stack.access(run, [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
+        changes_of(object).rise(from, objects_.size[object]);
+        if (until < high) changes_of(object).fall(until, objects_.size[object]);
+      });
     });
-  });
-}
-
-std::vector<StepCurve> in_one_cache(const Workload& workload, Unit unit, TenantView view,
-                                    const Execution& execution) {
-  const Objects& objects = workload.objects;
-  const std::vector<std::uint64_t> starts = pass_starts(objects, unit);
-  std::vector<Changes> changes(row_count(objects, view));
-  execution.progress->begin("LRU curve", starts.size() * workload.accesses());
-  for (std::size_t pass = 0; pass < starts.size(); ++pass) {
-    add_pass(workload, unit, starts[pass], pass + 1 < starts.size() ? starts[pass + 1] : 0,
-             rows_of_objects(objects, view), changes, execution);
   }
-  const std::vector<Volume> requested = count_requests(workload, view);
-  std::vector<StepCurve> curves(changes.size());
-  parallel_tasks(curves.size(), [&](std::size_t row) {
-    std::vector<Step> steps = changes[row].take_sorted();
-    for (std::size_t step = 1; step < steps.size(); ++step) {
-      steps[step].hits += steps[step - 1].hits;
-      steps[step].byte_hits += steps[step - 1].byte_hits;
-    }
-    curves[row] = {view == TenantView::none ? all_tenants : static_cast<TenantId>(row),
-                   requested[row].requests, requested[row].bytes, std::move(steps)};
-  });
-  return curves;
-}
+
+  /// Every object fits from here on, so a hit is never lost again.
+  void add_distances(Unit unit) {
+    execution_.progress->begin("LRU curve", workload_.accesses());
+    RecencyStack stack(objects_, {unit});
+    for_each_run(workload_, execution_, [&](const AccessRun& whole_run) {
+      stack.access(whole_run, [&](const AccessRun& run, std::span<const Distance> distances) {
+        for (std::size_t at = 0; at < run.size(); ++at) {
+          if (distances[at] == never_hits || !run.can_hit(at)) continue;
+          const ObjectId object = run.object[at];
+          changes_of(object).rise(std::max(distances[at], low_),
+                                  objects_.size.empty() ? 0 : objects_.size[object]);
+        }
+      });
+    });
+  }
+
+  void end_pass(std::uint64_t high) {
+    parallel_tasks(curves_.size(),
+                   [&](std::size_t row) { changes_[row].move_to(curves_[row].steps, low_, high); });
+    low_ = high;
+  }
+
+  const Workload& workload_;
+  ObjectSet objects_;
+  std::span<const TenantId> rows_;
+  const Execution& execution_;
+  std::vector<StepCurve> curves_;
+  std::vector<Changes> changes_;
+  /// The curves are complete below this size.
+  std::uint64_t low_ = 1;
+};
 
 }  // namespace
 
@@ -146,14 +185,14 @@ std::vector<StepCurve> lru_steps(const Workload& workload, Unit unit, TenantView
                                  const Execution& execution) {
   require_sizes(workload.objects, unit);
   view = view_for(workload.objects, view);
-  if (view != TenantView::alone) return in_one_cache(workload, unit, view, execution);
+  if (view != TenantView::alone) return Passes(workload, view, execution).run(unit);
   std::vector<StepCurve> curves(row_count(workload.objects, view));
   execution.progress->begin("tenants' LRU curves", workload.accesses());
-  for_each_tenant(
-      workload, execution, [&](TenantId tenant, const Workload& own, const Execution& silent) {
-        curves[tenant] = std::move(in_one_cache(own, unit, TenantView::none, silent)[0]);
-        curves[tenant].tenant = tenant;
-      });
+  for_each_tenant(workload, execution,
+                  [&](TenantId tenant, const Workload& own, const Execution& silent) {
+                    curves[tenant] = std::move(Passes(own, TenantView::none, silent).run(unit)[0]);
+                    curves[tenant].tenant = tenant;
+                  });
   return curves;
 }
 

@@ -29,7 +29,8 @@ struct StepCurve {
 };
 
 /// The whole trace's curve for the view `none`, else each tenant's and no other. In objects this
-/// takes one pass, and in bytes one more for each octave of object sizes. Runs on the CPU.
+/// takes one pass. In bytes it takes two, and one more for each octave in which a cache holds
+/// hundreds of objects and not yet the largest. Runs on the CPU.
 std::vector<StepCurve> lru_steps(const Workload& workload, Unit unit, TenantView view,
                                  const Execution& execution = {});
 

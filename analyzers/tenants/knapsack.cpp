@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace cachescope {
@@ -174,10 +175,9 @@ class Search {
 }  // namespace
 
 Knapsack::Knapsack(std::vector<Offers> tenants) : tenants_(std::move(tenants)) {
-  for (std::size_t tenant = 0; tenant < tenants_.size(); ++tenant) {
-    const std::vector<Edge> hull = hull_of(tenant, tenants_[tenant]);
-    edges_.insert(edges_.end(), hull.begin(), hull.end());
-  }
+  std::vector<std::vector<Edge>> hulls(tenants_.size());
+  parallel_tasks(hulls.size(), [&](std::size_t id) { hulls[id] = hull_of(id, tenants_[id]); });
+  for (const std::vector<Edge>& hull : hulls) edges_.insert(edges_.end(), hull.begin(), hull.end());
   std::ranges::stable_sort(edges_, is_steeper);
 }
 

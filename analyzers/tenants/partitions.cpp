@@ -18,12 +18,21 @@ struct Partitioner::Tenant {
   /// The other steps, where a large object has pushed hits down.
   std::vector<Step> dips;
 
-  explicit Tenant(const StepCurve& curve) : rising{curve.tenant, curve.requests, curve.bytes} {
-    rising.steps.reserve(curve.steps.size() + 1);
-    rising.steps.emplace_back();
-    for (const Step& step : curve.steps) {
-      (step.hits > rising.steps.back().hits ? rising.steps : dips).push_back(step);
+  Tenant() = default;
+  explicit Tenant(StepCurve curve) : rising(std::move(curve)) {
+    std::vector<Step>& steps = rising.steps;
+    Step previous;
+    std::size_t kept = 0;
+    // Each is written a place late, which makes room for size 0.
+    for (const Step step : steps) {
+      if (step.hits > previous.hits) {
+        steps[kept++] = std::exchange(previous, step);
+      } else {
+        dips.push_back(step);
+      }
     }
+    steps.resize(kept);
+    steps.push_back(previous);
   }
 
   Counts counts_of(const Step& step) const {
@@ -74,9 +83,10 @@ std::vector<Partition> equal_partitions(const Workload& workload, Unit unit,
 }
 
 Partitioner::Partitioner(const Workload& workload, Unit unit, const Execution& execution) {
-  for (StepCurve& curve : lru_steps(workload, unit, TenantView::alone, execution)) {
-    tenants_.emplace_back(std::exchange(curve, {}));  // frees each curve as it goes
-  }
+  std::vector<StepCurve> curves = lru_steps(workload, unit, TenantView::alone, execution);
+  tenants_.resize(curves.size());
+  parallel_tasks(curves.size(),
+                 [&](std::size_t id) { tenants_[id] = Tenant(std::move(curves[id])); });
 }
 
 Partitioner::~Partitioner() = default;

@@ -14,7 +14,7 @@ constexpr Position most_for_curves = 60'000'000;
 /// The counts of more tenants' pairs do not fit the CPU's cache.
 constexpr std::size_t most_tenants_for_pairs = 500;
 
-/// About how many passes the tenants' exact curves take: see `lru_steps`.
+/// At worst, how many passes the tenants' exact curves take: see `lru_steps`.
 std::uint64_t passes_for_curves(const Objects& objects, Unit unit) {
   if (unit == Unit::objects) return 1;
   std::uint64_t octaves = 0;

@@ -7,6 +7,8 @@
 #include "support/output_file.hpp"
 #include "support/parallel.hpp"
 #include "support/quantity.hpp"
+#include "support/radix_sort.hpp"
+#include "support/random.hpp"
 #include "support/text.hpp"
 #include "tests/testing/errors.hpp"
 #include "tests/testing/files.hpp"
@@ -91,6 +93,25 @@ TEST(Parallel, CoversEveryIndexOnceAndPassesErrorsOn) {
   });
   EXPECT_EQ(visits, std::vector<int>(1001, 1));
   EXPECT_EQ(error_of([] { parallel_tasks(9, [](std::size_t) { throw Error("lost"); }); }), "lost");
+}
+
+TEST(RadixSort, EqualsAStableSort) {
+  struct Keyed {
+    std::uint64_t key;
+    std::size_t place;
+    bool operator==(const Keyed&) const = default;
+  };
+  Random random(1);
+  for (const std::uint64_t mask : {0UL, 0xfUL, 0x1ff00UL, 0xf000'0000'0000'0101UL, ~0UL}) {
+    for (const std::size_t length : {0U, 1U, 2U, 700U}) {
+      std::vector<Keyed> values(length);
+      for (std::size_t at = 0; at < length; ++at) values[at] = {random.next() & mask, at};
+      std::vector<Keyed> expected = values;
+      std::ranges::stable_sort(expected, {}, &Keyed::key);
+      radix_sort(std::span(values), [](const Keyed& value) { return value.key; });
+      EXPECT_EQ(values, expected) << "mask " << mask << ", length " << length;
+    }
+  }
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "analyzers/curves/lru_steps.hpp"
 #include "analyzers/curves/sampled_curve.hpp"
+#include "analyzers/curves/shallow_stack.hpp"
 #include "simd/target.hpp"
 #include "tests/analyzers/curves/models.hpp"
 #include "tests/testing/workloads.hpp"
@@ -104,6 +105,17 @@ TEST(CpuCurve, MatchesAListAcrossCompactionsOnEveryInstructionSet) {
   }
 }
 
+void expect_steps(const Workload& workload, const CurveOptions& options,
+                  const std::vector<Outcome>& expected) {
+  const auto curves = lru_steps(workload, options.sizes.front().unit, options.tenants);
+  for (const Outcome& row : expected) {
+    if ((row.tenant == all_tenants) != (options.tenants == TenantView::none)) continue;
+    const StepCurve& curve = curves.at(row.tenant == all_tenants ? 0 : row.tenant);
+    ASSERT_EQ(curve.tenant, row.tenant);
+    ASSERT_EQ(curve.at(row.size.amount), row.counts) << describe(row.size);
+  }
+}
+
 TEST(CpuCurve, IsExactAtEverySizeBelowTheLargestObjectToo) {
   for (std::uint64_t seed = 0; seed < 18; ++seed) {
     Workload workload = random_workload({.length = 150,
@@ -122,15 +134,34 @@ TEST(CpuCurve, IsExactAtEverySizeBelowTheLargestObjectToo) {
     for (std::uint64_t size = 1; size <= 160; ++size) options.sizes.push_back({unit, size});
     const auto expected = model_curves(workload, options, "lru", model_lru);
     EXPECT_EQ(lru_curves(workload, options), expected) << "seed " << seed;
+    SCOPED_TRACE(seed);
+    expect_steps(workload, options, expected);
+  }
+}
 
-    const auto curves = lru_steps(workload, unit, options.tenants);
-    for (const Outcome& row : expected) {
-      if ((row.tenant == all_tenants) != (options.tenants == TenantView::none)) continue;
-      const StepCurve& curve = curves.at(row.tenant == all_tenants ? 0 : row.tenant);
-      ASSERT_EQ(curve.tenant, row.tenant);
-      ASSERT_EQ(curve.at(row.size.amount), row.counts)
-          << "seed " << seed << ", " << describe(row.size);
+TEST(CpuCurve, IsExactWhereSmallCachesHoldTooManyObjectsToScan) {
+  for (std::uint64_t seed = 0; seed < 2; ++seed) {
+    SCOPED_TRACE(seed);
+    Workload workload = random_workload(
+        {.length = 2500, .distinct = 2500, .largest_size = 9, .with_flags = true, .seed = seed});
+    std::vector<std::uint64_t> sizes(workload.objects.size.begin(), workload.objects.size.end());
+    for (std::size_t id = 0; id < sizes.size(); id += 70) sizes[id] <<= id / 70 % 15;
+    workload.objects.size = Column(sizes);
+
+    const std::uint64_t largest = std::ranges::max(sizes);
+    ShallowStack stack(object_set_of(workload.objects), largest);
+    stack.access({workload.object.span()}, [](auto...) {});
+    ASSERT_LT(stack.limit(), largest / 2);
+    ASSERT_GT(stack.limit(), 100);
+
+    CurveOptions options{.backend = Backend::cpu};
+    for (const std::uint64_t size :
+         {7UL, 100UL, stack.limit() - 1, stack.limit(), largest / 2, largest - 1, largest}) {
+      options.sizes.push_back({bytes, size});
     }
+    const auto expected = model_curves(workload, options, "lru", model_lru);
+    EXPECT_EQ(lru_curves(workload, options), expected);
+    expect_steps(workload, options, expected);
   }
 }
 
