@@ -51,23 +51,16 @@ std::string_view query_parameter(std::string_view query, std::string_view name) 
 LineParser::LineParser(LogFormat format, const Conf& conf, Progress& progress)
     : format_(std::move(format)),
       router_(&conf.router),
-      request_(format_.find("request")),
-      method_(format_.find("request_method")),
-      uri_(format_.find(request_ ? "request_uri" : "request_uri uri document_uri")),
-      query_(format_.find("request request_uri") ? std::nullopt
-                                                 : format_.find("args query_string")),
-      host_(format_.find("host http_host server_name")),
-      status_(format_.find("status")),
-      bytes_(format_.find("body_bytes_sent bytes_sent upstream_response_length")),
-      end_(format_.find("msec time_iso8601 time_local")),
+      places_(format_),
       duration_(format_.find("request_time")),
       observed_(format_.find("upstream_cache_status")),
       is_host_clean_(format_.find("host").has_value()),
       values_(place_of(derived_count)) {
-  if (!request_ && !uri_) throw Error("the log format needs $request, $request_uri or $uri");
-  if (!end_) throw Error("the log format needs $msec, $time_iso8601 or $time_local");
+  if (!places_.request && !places_.target)
+    throw Error("the log format needs $request, $request_uri or $uri");
+  if (!places_.time) throw Error("the log format needs $msec, $time_iso8601 or $time_local");
   std::vector<std::string> notes;
-  if (!host_ && router_->depends_on_host()) {
+  if (!places_.host && router_->depends_on_host()) {
     notes.emplace_back("the log has no $host, so every request goes to the default server");
   }
   keys_.reserve(conf.keys.size());
@@ -91,7 +84,7 @@ std::optional<LineParser::Part> LineParser::part_for(const std::string& variable
   if (const Place place = format_.find(variable)) return Part{"", place};
   if (variable.starts_with("arg_")) return Part{variable.substr(4), place_of(query)};
   const bool is_host = variable == "host" || variable == "http_host" || variable == "server_name";
-  return is_host && host_ ? std::optional(Part{"", place_of(host)}) : std::nullopt;
+  return is_host && places_.host ? std::optional(Part{"", place_of(host)}) : std::nullopt;
 }
 
 LineParser::Parts LineParser::compile(const Expression& expression, bool is_key,
@@ -139,16 +132,9 @@ std::string_view LineParser::evaluate(const Parts& parts) {
 }
 
 bool LineParser::derive_target() {
-  RequestLine line{method_ ? logged(method_) : "GET", logged(uri_)};
-  if (request_) {
-    const auto parsed = parse_request_line(logged(request_));
-    if (!parsed) return false;
-    line = {parsed->method, uri_ ? line.target : parsed->target};
-  }
-  if (line.target.empty() || line.target == "-") return false;
-  if (const std::string_view apart = logged(query_); !apart.empty() && apart != "-") {
-    line.target = target_text_.assign(line.target).append("?").append(apart);
-  }
+  const auto found = places_.request_line(values_, target_text_);
+  if (!found) return false;
+  const RequestLine& line = *found;
   const std::size_t mark = line.target.find('?');
   derived(method) = line.method;
   derived(target) = line.target;
@@ -159,13 +145,16 @@ bool LineParser::derive_target() {
 }
 
 void LineParser::derive_host() {
-  derived(host) = logged(host_);
-  if (host_ && !is_host_clean_) derived(host) = host_text_ = lower_case(host_of(logged(host_)));
+  derived(host) = logged(places_.host);
+  if (places_.host && !is_host_clean_)
+    derived(host) = host_text_ = lower_case(without_port(logged(places_.host)));
 }
 
 void LineParser::read_times(ParsedLine& parsed) {
-  const std::string_view end = logged(end_);
-  if (!read_milliseconds(end, last_end_) && (end.empty() || end != last_date_)) {
+  const std::string_view end = logged(places_.time);
+  if (read_milliseconds(end, last_end_)) {
+    last_date_.clear();
+  } else if (end.empty() || end != last_date_) {
     last_end_ = read_time(end, TimeUnit::seconds);
     last_date_ = end;
   }
@@ -188,13 +177,13 @@ bool LineParser::parse(std::string_view line, ParsedLine& parsed) {
   derive_host();
   read_times(parsed);
   Request& request = parsed.request;
-  const std::uint64_t status = status_ ? read_whole(logged(status_), "$status") : 200;
-  if (status > 999) refuse_value("$status", logged(status_), "an HTTP status");
+  const std::uint64_t status = places_.status ? read_whole(logged(places_.status), "$status") : 200;
+  if (status > 999) refuse_value("$status", logged(places_.status), "an HTTP status");
   const bool is_cut = status == 206 || status == 304;
   request.http_status = static_cast<std::uint16_t>(is_cut ? 200 : status);
   request.method = method_named(derived(method));
   request.is_whole = !is_cut && request.method != Method::head;
-  request.bytes = bytes_ ? read_size(logged(bytes_)) : 0;
+  request.bytes = places_.bytes ? read_size(logged(places_.bytes)) : 0;
   request.observed = read_status(logged(observed_));
   request.route = static_cast<std::uint16_t>(router_->route(derived(host), derived(path)));
   request.crc = crc_of(evaluate(hash_));

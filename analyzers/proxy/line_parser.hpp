@@ -6,7 +6,7 @@
 
 #include "analyzers/proxy/request_log.hpp"
 #include "traces/label.hpp"
-#include "traces/text/log_format.hpp"
+#include "traces/text/request_variables.hpp"
 
 namespace cachescope::proxy {
 
@@ -24,12 +24,12 @@ class LineParser {
   LineParser(LogFormat format, const Conf& conf, Progress& progress);
 
   bool has_observed() const { return observed_.has_value(); }
-  bool has_sizes() const { return bytes_.has_value(); }
+  bool has_sizes() const { return places_.bytes.has_value(); }
   /// False for a line without a request. Throws BadRecord.
   bool parse(std::string_view line, ParsedLine& parsed);
 
  private:
-  using Place = std::optional<std::size_t>;
+  using Place = RequestVariables::Place;
 
   /// Values that are worked out from the logged ones, and follow them in `values_`.
   enum Derived : std::size_t { method, target, path, query_mark, query, host, derived_count };
@@ -43,9 +43,7 @@ class LineParser {
 
   std::size_t place_of(Derived value) const { return format_.variables() + value; }
   std::string_view& derived(Derived value) { return values_[place_of(value)]; }
-  std::string_view logged(Place place) const {
-    return place ? values_[*place] : std::string_view();
-  }
+  std::string_view logged(Place place) const { return RequestVariables::value(values_, place); }
 
   Parts compile(const Expression& expression, bool is_key, std::vector<std::string>& notes) const;
   std::optional<Part> part_for(const std::string& variable) const;
@@ -56,7 +54,8 @@ class LineParser {
 
   LogFormat format_;
   const Router* router_;
-  Place request_, method_, uri_, query_, host_, status_, bytes_, end_, duration_, observed_;
+  RequestVariables places_;
+  Place duration_, observed_;
   bool is_host_clean_;
   std::vector<Parts> keys_;
   Parts hash_;

@@ -162,11 +162,15 @@ bool Site::listens_for(std::string_view server, bool checks_host) const {
   });
 }
 
-std::string_view host_of(std::string_view address) {
-  if (try_count(address) || address.starts_with("unix:")) return {};
+std::string_view without_port(std::string_view address) {
   const std::size_t colon = address.rfind(':');
   const bool has_port = colon != std::string_view::npos && try_count(address.substr(colon + 1));
-  const std::string_view host = has_port ? address.substr(0, colon) : address;
+  return has_port ? address.substr(0, colon) : address;
+}
+
+std::string_view host_of(std::string_view address) {
+  if (try_count(address) || address.starts_with("unix:")) return {};
+  const std::string_view host = without_port(address);
   if (host == "localhost") return "127.0.0.1";
   return host == "*" || host == "0.0.0.0" || host == "[::]" ? "" : host;
 }

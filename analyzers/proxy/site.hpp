@@ -48,7 +48,8 @@ struct Site {
   std::string outline;
 };
 
-/// Of `host:port`; empty for a port alone and for a wildcard.
+std::string_view without_port(std::string_view address);
+/// The machine of `host:port`; empty for a port alone and for a wildcard.
 std::string_view host_of(std::string_view address);
 
 /// One line for each kind of directive that bears on caching and is not modelled.

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "traces/formats/text.hpp"
-#include "traces/text/log_format.hpp"
+#include "traces/text/request_variables.hpp"
 
 // Web servers' access logs. The key is the request's target with its query, and the host is the
 // tenant.
@@ -21,53 +21,35 @@ struct Scratch {
 
 class AccessLog {
  public:
-  explicit AccessLog(const LogFormat& format)
-      : format_(format),
-        request_(format.find("request")),
-        target_(format.find(request_ ? "request_uri" : "request_uri uri document_uri")),
-        query_(request_ || format.find("request_uri") ? std::nullopt
-                                                      : format.find("args query_string")),
-        method_(format.find("request_method")),
-        status_(format.find("status")),
-        time_(format.find("msec time_iso8601 time_local")),
-        host_(format.find("host http_host server_name")),
-        size_(format.find("body_bytes_sent bytes_sent upstream_response_length")) {
-    if (!request_ && !target_)
+  explicit AccessLog(const LogFormat& format) : format_(format), places_(format) {
+    if (!places_.request && !places_.target)
       throw UsageError("--log-format needs $request, $request_uri or $uri");
   }
 
   Fields fields() const {
-    return {.time = time_.has_value(),
-            .tenant = host_.has_value(),
-            .size = size_.has_value(),
-            .operation = request_ || method_};
+    return {.time = places_.time.has_value(),
+            .tenant = places_.host.has_value(),
+            .size = places_.bytes.has_value(),
+            .operation = places_.request || places_.method};
   }
 
   bool operator()(std::string_view line, Scratch& scratch, RecordBatch& batch) const {
     scratch.values.resize(format_.variables());
     format_.split(line, scratch.values);
-    const auto value = [&](std::optional<std::size_t> place) {
-      return place ? scratch.values[*place] : std::string_view{};
+    const auto value = [&](RequestVariables::Place place) {
+      return RequestVariables::value(scratch.values, place);
     };
     Record record;
-    if (time_) record.time = time_of(value(time_), scratch);
-    RequestLine request{value(method_), value(target_)};
-    if (request_) {
-      const auto parsed = parse_request_line(value(request_));
-      if (!parsed) return false;
-      request = {parsed->method, target_ ? request.target : parsed->target};
-    }
-    if (request.target.empty() || request.target == "-") return false;
-    if (const std::string_view query = value(query_); !query.empty() && query != "-") {
-      request.target = scratch.text.assign(request.target).append("?").append(query);
-    }
-    record.key = batch.label(request.target);
-    if (host_) record.tenant = read_tenant(value(host_), batch);
-    record.operation = try_operation(request.method).value_or(Operation::read);
-    const std::uint64_t sent = size_ ? read_size(value(size_)) : 0;
+    if (places_.time) record.time = time_of(value(places_.time), scratch);
+    const auto request = places_.request_line(scratch.values, scratch.text);
+    if (!request) return false;
+    record.key = batch.label(request->target);
+    if (places_.host) record.tenant = read_tenant(value(places_.host), batch);
+    record.operation = try_operation(request->method).value_or(Operation::read);
+    const std::uint64_t sent = places_.bytes ? read_size(value(places_.bytes)) : 0;
     // These responses carry a part of the object, or none of it.
-    const bool is_whole = record.operation == Operation::read && request.method != "HEAD" &&
-                          value(status_) != "206" && value(status_) != "304";
+    const bool is_whole = record.operation == Operation::read && request->method != "HEAD" &&
+                          value(places_.status) != "206" && value(places_.status) != "304";
     record.size = is_whole ? sent : 0;
     batch.add(record);
     return true;
@@ -82,16 +64,8 @@ class AccessLog {
     return scratch.last_time;
   }
 
-  using Place = std::optional<std::size_t>;
   LogFormat format_;
-  Place request_;
-  Place target_;
-  Place query_;
-  Place method_;
-  Place status_;
-  Place time_;
-  Place host_;
-  Place size_;
+  RequestVariables places_;
 };
 
 Match recognise(const Sample& sample) {

@@ -157,6 +157,20 @@ TEST_F(Proxy, FollowsIncludesServersAndLocations) {
   EXPECT_THAT(conf.notes, ElementsAre(HasSubstr("line 2: proxy_cache_lock: not modelled")));
 }
 
+TEST_F(Proxy, TakesALoggedHostAndTimeAsTheyAre) {
+  const Conf conf = conf_of(
+      "proxy_cache_path c keys_zone=z:1m; server { server_name other; }"
+      "server { server_name a; location / { proxy_pass http://o; proxy_cache z; } }"
+      "server { server_name localhost; }");
+  LogOptions options;
+  options.load.format.log_format = "$msec $http_host $request_uri";
+  const std::string lines = "7 LocalHost:8080 /\n9.500 a /\n7 a /\n";
+  const RequestLog log = read_requests(std::vector{scratch.write("log", lines)}, conf, options);
+  EXPECT_EQ(log.requests[0].route, conf.router.route("localhost", "/"));
+  EXPECT_NE(log.requests[0].route, log.requests[1].route);
+  EXPECT_EQ(log.requests[2].arrival, 7 * one_second);
+}
+
 TEST_F(Proxy, TellsATierOfCachesFromHashedOrigins) {
   const std::string common =
       "proxy_cache_path c keys_zone=z:1m;\n"
