@@ -14,12 +14,11 @@
 namespace cachescope {
 
 /// Sorts stably by key(value), an unsigned integer, with a pass for each byte in which keys differ.
+/// `spare` is as long as `values`.
 template <class T, class Key>
-void radix_sort(std::span<T> values, Key key) {
-  if (values.size() < 2) return;
+void radix_sort(std::span<T> values, std::span<T> spare, Key key) {
   std::uint64_t differing = 0;
   for (const T& value : values) differing |= key(value) ^ key(values.front());
-  Buffer<T> spare(values.size());
   std::span<T> from = values;
   std::span<T> to = spare;
   while (differing != 0) {
@@ -32,6 +31,12 @@ void radix_sort(std::span<T> values, Key key) {
     std::swap(from, to);
   }
   if (from.data() != values.data()) std::ranges::copy(from, values.begin());
+}
+
+template <class T, class Key>
+void radix_sort(std::span<T> values, Key key) {
+  Buffer<T> spare(values.size());
+  radix_sort(values, std::span<T>(spare), key);
 }
 
 }  // namespace cachescope

@@ -15,7 +15,9 @@ namespace {
 using Sites = std::vector<const Site*>;
 
 constexpr std::uint64_t bytes_per_key = 128;
+/// A request and its fate number them in 16 bits.
 constexpr std::size_t most_routes = 65'536;
+constexpr std::size_t most_nodes = 65'536;
 
 std::vector<const Directive*> named(std::span<const Directive> block, std::string_view name) {
   std::vector<const Directive*> found;
@@ -158,6 +160,7 @@ class ConfReader {
     }
     std::map<std::string_view, std::size_t> machines;
     for (const Directive* server : named(upstream.block, "server")) {
+      if (conf_.cluster.nodes.size() == most_nodes) server->refuse("there are too many nodes");
       Node node{server->argument(0)};
       for (const std::string_view argument : server->arguments) {
         if (argument.starts_with("weight="))

@@ -86,7 +86,6 @@ class ZoneCache {
 
   void delete_oldest() {
     prefetch_line(&entries_[order_.upcoming(listed).id]);
-
     used_blocks_ -= std::exchange(entries_[order_.pop(listed).id], {}).blocks;
   }
 
@@ -111,7 +110,7 @@ class Nginx {
   Nginx(const NginxModel& model, const RequestLog& log, const Cluster& cluster,
         const Placement& placement)
       : model_(model), log_(log), delay_(model.origin_delay.value_or(log.origin_delay)) {
-    next_wake_ = log.requests[log.order.front()].arrival + model.manager_phase;
+    next_wake_ = log.requests[log.order[0]].arrival + model.manager_phase;
     zones_.reserve(cluster.zones.size());
     for (const Zone& zone : cluster.zones) {
       if (zone.machine >= managers_.size()) managers_.resize(zone.machine + 1, {next_wake_});

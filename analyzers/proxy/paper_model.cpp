@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/proxy/models.hpp"
@@ -64,9 +65,10 @@ class Generations final : public Simulation {
   RecencyQueues<Item, most_generations> queues_;
 };
 
-/// For each of a zone's requests, whether the policy held its key.
-std::vector<HitMask> residence(const PaperModel& model, const Workload& workload,
-                               std::optional<CacheSize> limit, const Execution& execution) {
+/// Tells `visit`, for each of a zone's requests in turn, whether the policy held its key.
+template <class Visit>
+void replay(const PaperModel& model, const Workload& workload, std::optional<CacheSize> limit,
+            const Execution& execution, Visit visit) {
   constexpr std::size_t block_length = 1 << 14;
   // Twice the keys, so that no part of a segmented policy is short of room.
   const CacheSize size = limit.value_or(CacheSize{Unit::objects, 2 * workload.objects.count()});
@@ -77,27 +79,52 @@ std::vector<HitMask> residence(const PaperModel& model, const Workload& workload
       policy.simulate(Subject(workload).setup_for(size, execution.seed), {&member, 1});
   BlockReader reader(workload, {size.unit == Unit::bytes, policy.needs_fingerprints}, block_length,
                      execution.seed);
-  std::vector<HitMask> hits(workload.accesses());
-  for (Position start = 0; start < hits.size(); start += block_length) {
+  std::vector<HitMask> hits(block_length);
+  for (Position start = 0; start < workload.accesses(); start += block_length) {
     const RequestBlock block = reader.read(start);
-    simulation->run(block, std::span(hits).subspan(start, block.length()));
+    simulation->run(block, std::span(hits).first(block.length()));
+    for (std::size_t at = 0; at < block.length(); ++at) visit(start + at, hits[at]);
     execution.progress->advance(block.length());
   }
-  return hits;
 }
 
+/// The cached requests, zone by zone and in order of arrival.
+struct ByZone {
+  ByZone(const RequestLog& log, const Cluster& cluster, const Placement& placement,
+         const Execution& execution)
+      : starts(cluster.zones.size() + 1) {
+    const auto for_each_cached = [&](auto visit) {
+      for (const std::uint32_t index : log.order) {
+        const Request& request = log.requests[index];
+        const Rule& rule = cluster.nodes[placement.fates[index].node].rules[request.route];
+        if (rule.zone && rule.caches(request.method)) visit(*rule.zone, index);
+      }
+    };
+    for_each_cached([&](std::size_t zone, std::uint32_t /*index*/) { ++starts[zone + 1]; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    requests = {starts.back(), execution};
+    entries = {starts.back(), execution};
+    std::vector<std::size_t> next = starts;
+    for_each_cached([&](std::size_t zone, std::uint32_t index) {
+      entries[next[zone]] = placement.fates[index].entry;
+      requests[next[zone]++] = index;
+    });
+  }
+
+  std::vector<std::size_t> starts;
+  RequestArray<std::uint32_t> requests;
+  RequestArray<ObjectId> entries;
+};
+
 Workload workload_of(const RequestLog& log, const Placement& placement, std::size_t zone,
-                     std::span<const std::uint32_t> requests) {
+                     std::span<const ObjectId> entries) {
   const auto per_entry = [&](const Column<std::uint64_t>& per_key) {
     std::vector<std::uint64_t> values(per_key.empty() ? 0 : placement.keys[zone].size());
     for (std::size_t at = 0; at < values.size(); ++at)
       values[at] = per_key[placement.keys[zone][at]];
     return Column(std::move(values));
   };
-  std::vector<ObjectId> entries(requests.size());
-  for (std::size_t at = 0; at < entries.size(); ++at)
-    entries[at] = placement.fates[requests[at]].entry;
-  return {.object = Column(std::move(entries)),
+  return {.object = {entries, nullptr},
           .objects = {per_entry(log.keys.hash), per_entry(log.keys.size)}};
 }
 
@@ -105,35 +132,30 @@ Workload workload_of(const RequestLog& log, const Placement& placement, std::siz
 
 void predict(const PaperModel& model, const RequestLog& log, const Cluster& cluster,
              Placement& placement, const Execution& execution) {
-  const auto rule_of = [&](std::uint32_t index) -> const Rule& {
-    return cluster.nodes[placement.fates[index].node].rules[log.requests[index].route];
-  };
-  std::vector<std::vector<std::uint32_t>> by_zone(cluster.zones.size());
-  for (const std::uint32_t index : log.order) {
-    const Rule& rule = rule_of(index);
-    if (rule.zone && rule.caches(log.requests[index].method)) by_zone[*rule.zone].push_back(index);
-  }
+  constexpr Time never_stored = INT64_MIN;
   const bool has_generations = model.eviction.policy().name == generations_name;
-  for (std::size_t zone = 0; zone < by_zone.size(); ++zone) {
-    const std::vector<std::uint32_t>& requests = by_zone[zone];
-    if (requests.empty()) continue;
-    const std::vector<HitMask> held = residence(model, workload_of(log, placement, zone, requests),
-                                                cluster.zones[zone].max_size, execution);
-    constexpr Time never_stored = INT64_MIN;
+  const ByZone by_zone(log, cluster, placement, execution);
+  for (std::size_t zone = 0; zone < cluster.zones.size(); ++zone) {
+    const std::size_t first = by_zone.starts[zone];
+    const auto entries = std::span(by_zone.entries).first(by_zone.starts[zone + 1]).subspan(first);
+    if (entries.empty()) continue;
     std::vector<Time> fresh_until(placement.keys[zone].size(), never_stored);
-    for (std::size_t at = 0; at < requests.size(); ++at) {
-      const Request& request = log.requests[requests[at]];
-      Fate& fate = placement.fates[requests[at]];
+    const auto serve = [&](Position at, HitMask held) {
+      const Request& request = log.requests[by_zone.requests[first + at]];
+      Fate& fate = placement.fates[by_zone.requests[first + at]];
       Time& until = fresh_until[fate.entry];
-      const bool is_served = held[at] != 0 && request.arrival < until + model.stale;
+      const bool is_served = held != 0 && request.arrival < until + model.stale;
       fate.status = !is_served                ? Status::miss
                     : request.arrival < until ? Status::hit
                                               : Status::stale;
-      if (is_served && has_generations) fate.generation = static_cast<std::uint8_t>(held[at]);
-      if (fate.status == Status::hit) continue;
-      const Time validity = rule_of(requests[at]).validity(request.http_status);
+      if (is_served && has_generations) fate.generation = static_cast<std::uint8_t>(held);
+      if (fate.status == Status::hit) return;
+      const Time validity =
+          cluster.nodes[fate.node].rules[request.route].validity(request.http_status);
       until = validity > 0 ? request.arrival + validity : never_stored;
-    }
+    };
+    replay(model, workload_of(log, placement, zone, entries), cluster.zones[zone].max_size,
+           execution, serve);
   }
 }
 

@@ -6,8 +6,8 @@
 
 namespace cachescope::proxy {
 
-Placement::Placement(const RequestLog& log, const Cluster& cluster)
-    : fates(log.requests.size()), keys(cluster.zones.size()) {
+Placement::Placement(const RequestLog& log, const Cluster& cluster, const Execution& execution)
+    : fates(log.requests.size(), execution), keys(cluster.zones.size()) {
   // Nearly every key has one CRC and one zone, so what it had first is kept at hand.
   struct Home {
     std::uint32_t zone_plus_one;

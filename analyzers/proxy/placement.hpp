@@ -18,10 +18,10 @@ struct Fate {
 
 /// Where each request goes. Numbering each zone's keys apart lets its state be flat arrays.
 struct Placement {
-  Placement(const RequestLog& log, const Cluster& cluster);
+  Placement(const RequestLog& log, const Cluster& cluster, const Execution& execution);
 
   /// In the order of `RequestLog::requests`. A model then fills in the statuses.
-  Buffer<Fate> fates;
+  RequestArray<Fate> fates;
   /// Per zone, the key of each entry.
   std::vector<std::vector<ObjectId>> keys;
 };

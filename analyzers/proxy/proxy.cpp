@@ -36,7 +36,7 @@ void add(const Load& part, Load& sum) {
   sum.origin_bytes += part.origin_bytes;
 }
 
-Prediction tally(const RequestLog& log, const Cluster& cluster, const Buffer<Fate>& fates) {
+Prediction tally(const RequestLog& log, const Cluster& cluster, std::span<const Fate> fates) {
   constexpr Time most_periods = 100;
   const auto counted = std::span(log.order).subspan(log.uncounted);
   const Time start = log.requests[counted.front()].arrival;
@@ -116,7 +116,7 @@ std::vector<Prediction> predict_all(const RequestLog& log, std::span<const Scena
   std::vector<Prediction> predictions(scenarios.size());
   parallel_tasks(scenarios.size(), [&](std::size_t index) {
     const Cluster& cluster = scenarios[index].cluster;
-    Placement placement(log, cluster);
+    Placement placement(log, cluster, execution);
     std::vector<std::uint64_t> peaks;
     if (const auto* nginx = std::get_if<NginxModel>(&scenarios[index].model)) {
       peaks = predict(*nginx, log, cluster, placement, execution);

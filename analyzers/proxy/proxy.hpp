@@ -54,7 +54,7 @@ struct Prediction {
   /// Up to about a hundred of equal length.
   std::vector<Period> timeline;
   /// In the order of `RequestLog::requests`, where they were asked for.
-  Buffer<Fate> fates;
+  RequestArray<Fate> fates;
 };
 
 /// Runs the scenarios side by side. Throws before any work for one that cannot be run.

@@ -1,10 +1,10 @@
 #include "analyzers/proxy/request_log.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "analyzers/proxy/line_parser.hpp"
 #include "support/pipeline.hpp"
+#include "support/radix_sort.hpp"
 #include "traces/interner.hpp"
 #include "traces/io/pieces.hpp"
 #include "traces/record_batch.hpp"
@@ -20,31 +20,30 @@ struct Batch {
   std::uint64_t lines_read = 0;
 };
 
-/// A stable radix sort, since a log is in order of departure and can be long.
-std::vector<std::uint32_t> arrival_order(const Buffer<Request>& requests) {
-  constexpr int digit_bits = 12;
-  constexpr std::uint64_t digit_mask = (1U << digit_bits) - 1;
+/// A log is in order of departure.
+RequestArray<std::uint32_t> arrival_order(std::span<const Request> requests,
+                                          const Execution& execution) {
+  struct [[gnu::packed, gnu::aligned(4)]] Arrival {
+    std::uint64_t tick;
+    std::uint32_t index;
+  };
   const Time first = std::ranges::min(requests, {}, &Request::arrival).arrival;
-  const bool is_in_ms = std::ranges::all_of(
-      requests, [&](const Request& request) { return (request.arrival - first) % 1000 == 0; });
-  std::vector<std::uint64_t> ticks(requests.size());
-  for (std::size_t index = 0; index < ticks.size(); ++index) {
-    const auto since = static_cast<std::uint64_t>(requests[index].arrival - first);
-    ticks[index] = is_in_ms ? since / 1000 : since;
+  RequestArray<Arrival> arrivals(requests.size(), execution);
+  bool is_in_ms = true;
+  for (std::uint32_t index = 0; index < requests.size(); ++index) {
+    arrivals[index] = {static_cast<std::uint64_t>(requests[index].arrival - first), index};
+    is_in_ms &= arrivals[index].tick % 1000 == 0;
   }
-  std::vector<std::uint32_t> order(requests.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (std::ranges::is_sorted(ticks)) return order;
-  std::vector<std::uint32_t> sorted(order.size());
-  const std::uint64_t last = std::ranges::max(ticks);
-  for (int shift = 0; shift < 64 && last >> shift != 0; shift += digit_bits) {
-    std::vector<std::uint32_t> starts(digit_mask + 1);
-    for (const std::uint64_t tick : ticks) ++starts[tick >> shift & digit_mask];
-    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
-    for (const std::uint32_t index : order)
-      sorted[starts[ticks[index] >> shift & digit_mask]++] = index;
-    order.swap(sorted);
+  if (is_in_ms) {
+    for (Arrival& arrival : arrivals) arrival.tick /= 1000;  // fewer digits to sort by
   }
+  const auto tick_of = [](const Arrival& arrival) { return arrival.tick; };
+  if (!std::ranges::is_sorted(arrivals, {}, tick_of)) {
+    RequestArray<Arrival> spare(arrivals.size(), execution);
+    radix_sort(std::span(arrivals), std::span(spare), tick_of);
+  }
+  RequestArray<std::uint32_t> order(arrivals.size(), execution);
+  for (std::size_t rank = 0; rank < order.size(); ++rank) order[rank] = arrivals[rank].index;
   return order;
 }
 
@@ -69,7 +68,7 @@ std::optional<LogFormat> format_for(std::string_view sample, const Conf& conf) {
 class Reader {
  public:
   Reader(const Conf& conf, const LoadOptions& options, const Execution& execution)
-      : conf_(conf), options_(options), execution_(execution) {}
+      : conf_(conf), options_(options), execution_(execution), log_{.requests = {0, execution}} {}
 
   void read(const std::string& path, bool is_warmup) {
     is_warmup_ = is_warmup;
@@ -93,11 +92,10 @@ class Reader {
   RequestLog finish(const Warmup& warmup) {
     const std::size_t early = log_.warmup_file_requests;
     if (count_ == early) throw Error("the log has no requests");
-    log_.requests.resize(count_);
-    const std::span<Request> all(log_.requests.data(), count_);
+    const std::span<Request> all = log_.requests;
     const Time start = std::ranges::min(all.subspan(early), {}, &Request::arrival).arrival;
     for (Request& request : all.first(early)) request.arrival = std::min(request.arrival, start);
-    log_.order = arrival_order(log_.requests);
+    log_.order = arrival_order(all, execution_);
 
     const auto later = std::span(log_.order).subspan(early);
     const auto timed = std::ranges::partition_point(
@@ -200,7 +198,7 @@ class Reader {
       if (!is_warmup_) first_durations_.push_back(batch.lines[at].duration);
     }
     key_sizes_.resize(key_hashes_.size());
-    if (count_ + length > log_.requests.size()) log_.requests.resize(2 * (count_ + length));
+    log_.requests.grow(count_ + length);
     for (std::size_t at = 0; at < length; ++at) {
       Request& request = log_.requests[count_++] = batch.lines[at].request;
       request.key = ids_[at];

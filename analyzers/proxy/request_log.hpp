@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "analyzers/proxy/conf.hpp"
+#include "analyzers/proxy/request_array.hpp"
 #include "traces/load.hpp"
 #include "traces/workload.hpp"
 
@@ -47,10 +48,10 @@ struct Request {
 
 struct RequestLog {
   /// In the order of the files, the warm-up file first.
-  Buffer<Request> requests;
+  RequestArray<Request> requests;
   std::size_t warmup_file_requests = 0;
   /// Indices of the requests in order of arrival, and how many of the first are not counted.
-  std::vector<std::uint32_t> order;
+  RequestArray<std::uint32_t> order;
   std::size_t uncounted = 0;
   /// Each key's size is the largest that was seen.
   Objects keys;

@@ -10,7 +10,10 @@
 #include "support/error.hpp"
 #include "support/random.hpp"
 #include "support/text.hpp"
+#include "traces/io/input.hpp"
 #include "traces/label.hpp"
+#include "traces/load.hpp"
+#include "traces/record_place.hpp"
 
 namespace cachescope::sla {
 namespace {
@@ -41,9 +44,8 @@ std::size_t query_named(const Schema& schema, std::string_view name) {
   throw Error(unknown_name("query", name, names));
 }
 
-}  // namespace
-
-std::vector<History> logged_histories(const Model& model, const Trace& log, Time slot) {
+std::vector<History> histories_in(const Model& model, const Trace& log, const std::string& path,
+                                  Time slot) {
   if (log.time.empty() || !log.objects.has_tenants()) {
     throw Error("a query log needs the columns time, tenant and query");
   }
@@ -63,7 +65,7 @@ std::vector<History> logged_histories(const Model& model, const Trace& log, Time
         query_of.push_back(query_named(schema(), key_text(log, object)));
       }
     } catch (const Error& error) {
-      throw Error(fmt::format("record {}: {}", at + 1, error.what()));
+      throw Error(fmt::format("{}: {}", place_of_record(path, {}, at), error.what()));
     }
     auto& in_slot = counts[tenant][static_cast<std::uint64_t>((log.time[at] - start) / slot)];
     in_slot.resize(schema().queries.size());
@@ -75,6 +77,14 @@ std::vector<History> logged_histories(const Model& model, const Trace& log, Time
     }
   }
   return histories;
+}
+
+}  // namespace
+
+std::vector<History> logged_histories(const Model& model, const std::string& path, Time slot,
+                                      const Execution& execution) {
+  const Trace log = load_trace({&path, 1}, {.build = {.keep_details = true}}, execution);
+  return naming_input(path, [&] { return histories_in(model, log, path, slot); });
 }
 
 std::vector<History> drifting_histories(const Model& model, double drift, std::uint64_t slots,

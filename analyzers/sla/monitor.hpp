@@ -6,7 +6,7 @@
 
 #include "analyzers/sla/model.hpp"
 #include "support/execution.hpp"
-#include "traces/trace.hpp"
+#include "support/quantity.hpp"
 
 namespace cachescope::sla {
 
@@ -24,9 +24,10 @@ struct History {
   std::vector<SlotQueries> slots;
 };
 
-/// From a trace whose keys are queries' names, and whose tenants are the model's: `shop`, or
-/// `shop/7` for the seventh of a group. Needs times and `keep_details`.
-std::vector<History> logged_histories(const Model& model, const Trace& log, Time slot);
+/// Reads a trace whose keys are queries' names, and whose tenants are the model's: `shop`, or
+/// `shop/7` for the seventh of a group. It needs times.
+std::vector<History> logged_histories(const Model& model, const std::string& path, Time slot,
+                                      const Execution& execution = {});
 
 /// Each tenant's frequencies take a random walk: in every slot, each is multiplied or divided by
 /// up to 1 + `drift`.

@@ -17,6 +17,8 @@ constexpr double fewest_pages = 1000;
 constexpr double queries_per_tenant = 100;
 constexpr double fewest_queries = 6000;
 constexpr double most_queries = 2e6;
+/// Beyond this, fewer queries are sent.
+constexpr double most_reads = 1e7;
 
 /// Up or down at random, so that the mean is kept.
 std::uint64_t round_fairly(double value, Random& random) {
@@ -52,6 +54,20 @@ std::vector<Template> templates_of(const Model& model, std::span<const std::uint
     }
   }
   return templates;
+}
+
+/// At most, by all tenants together.
+double sampled_reads_per_second(const Model& model, std::span<const Template> templates,
+                                double rate) {
+  double reads = 0;
+  for (const Template& query : templates) {
+    const Schema& schema = model.schemas[model.tenants[query.group].schema];
+    for (const Fetch& fetch : query.fetches) {
+      const ChunkTable& table = model.chunk_tables[schema.chunks[fetch.chunk].chunk_table];
+      reads += query.rate * rate * std::min(fetch.rows, static_cast<double>(table.pages));
+    }
+  }
+  return reads;
 }
 
 /// The rows of the sampled pages, dealt out at random.
@@ -174,9 +190,12 @@ PageTrace::PageTrace(const Model& model, std::span<const std::uint64_t> active, 
   double all_rows = 0;
   for (const ChunkTable& table : model.chunk_tables) all_rows += static_cast<double>(table.rows);
   const double tenants = std::accumulate(active.begin(), active.end(), 0.0);
-  const double queries = std::clamp(queries_per_tenant * tenants, fewest_queries, most_queries);
+  double queries = std::clamp(queries_per_tenant * tenants, fewest_queries, most_queries);
   rate_ = std::min(wanted_reads / (queries * rows_per_second / all_rate), wanted_rows / all_rows);
   rate_ = std::min(1.0, std::max(rate_, fewest_pages / static_cast<double>(model.pages())));
+  const double affordable =
+      most_reads * all_rate / sampled_reads_per_second(model, templates, rate_);
+  queries = std::clamp(affordable, fewest_queries, queries);
 
   Random random(seed);
   Layout layout(model, active, rate_, random);

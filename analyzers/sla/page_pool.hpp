@@ -26,6 +26,7 @@ class PageTrace {
   std::optional<std::uint64_t> least_pool(const Configuration& policy,
                                           std::span<const double> slas) const;
   double sample_rate() const { return rate_; }
+  std::size_t reads() const { return reads_.size(); }
 
  private:
   /// A query whose reads are counted.

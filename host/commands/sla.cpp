@@ -5,7 +5,6 @@
 #include "host/report/pages/sla.hpp"
 #include "traces/io/input.hpp"
 #include "traces/io/text_file.hpp"
-#include "traces/load.hpp"
 
 namespace cachescope {
 namespace {
@@ -96,8 +95,7 @@ class SlaCommand final : public Command {
     if (drift_) {
       return sla::drifting_histories(model, *drift_, slots_.value_or(24), slot, execution.seed);
     }
-    const Trace log = load_trace({&log_, 1}, {.build = {.keep_details = true}}, execution);
-    return naming_input(log_, [&] { return sla::logged_histories(model, log, slot); });
+    return sla::logged_histories(model, log_, slot, execution);
   }
 
   CommandResult monitor(const sla::Model& model, const std::vector<Configuration>& configurations,

@@ -108,7 +108,10 @@ TEST(SlaCommand, MonitorsAQueryLog) {
   EXPECT_EQ(row.at("slots_met"), "1");
   EXPECT_EQ(row.at("loaded_bytes"), "12000");
   EXPECT_THAT(run(with_log("0,shop/1,list\n1,shop/2,fnd\n")).err,
-              HasSubstr("q.csv: record 2: unknown query 'fnd' (did you mean 'find'?)"));
+              HasSubstr("q.csv: line 3: unknown query 'fnd' (did you mean 'find'?)"));
+  std::string many = "\n# a remark\n";
+  for (int line = 0; line < 12'000; ++line) many += "0,\"shop/1\",list\r\n";
+  EXPECT_THAT(run(with_log(many + "1,shop/2,fnd")).err, HasSubstr("q.csv: line 12004: unknown"));
   EXPECT_THAT(run(with_log("0,shop/3,list\n")).err, HasSubstr("shop/1 to shop/2"));
 }
 

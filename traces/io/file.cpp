@@ -78,6 +78,16 @@ void File::append(std::string_view bytes) const {
   }
 }
 
+std::shared_ptr<void> File::map_to_write(std::size_t bytes) const {
+  // Written out, since a full disk would otherwise show only as a signal at some later store.
+  const std::string zeros(std::size_t{1} << 16, '\0');
+  for (std::size_t length = size().value_or(0); length < bytes; length += zeros.size())
+    append(zeros);
+  void* mapping = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor_, 0);
+  if (mapping == MAP_FAILED) fail("map into memory");
+  return {mapping, [bytes](void* start) { munmap(start, bytes); }};
+}
+
 std::optional<std::uint64_t> File::size() const {
   struct stat status{};
   if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;

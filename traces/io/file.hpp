@@ -26,6 +26,8 @@ class File {
   std::size_t read(std::span<char> into) const;
   /// For a temporary file.
   void append(std::string_view bytes) const;
+  /// For a temporary file: pads it with zeros to `bytes`, and maps those.
+  std::shared_ptr<void> map_to_write(std::size_t bytes) const;
   /// Nothing for a pipe or a device.
   std::optional<std::uint64_t> size() const;
   /// All of a regular file.

@@ -13,6 +13,7 @@
 namespace cachescope::proxy {
 namespace {
 
+using ::testing::ContainsRegex;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
@@ -48,13 +49,13 @@ class Proxy : public ::testing::Test {
     }
     LogOptions options;
     options.load.format.log_format = log_format;
-    return read_requests(std::vector{scratch.write("log", text)}, conf, options);
+    return read_requests(std::vector{scratch.write("log", text)}, conf, options, execution);
   }
 
   Prediction run(const Conf& conf, const std::vector<Line>& lines,
                  const decltype(Scenario::model)& model) const {
     const std::vector<Scenario> scenarios = {{"", conf.cluster, model}};
-    return std::move(predict_all(log_of(conf, lines), scenarios, true).front());
+    return std::move(predict_all(log_of(conf, lines), scenarios, true, execution).front());
   }
 
   /// The first letter of each status.
@@ -72,6 +73,7 @@ class Proxy : public ::testing::Test {
   }
 
   testing::ScratchDirectory scratch;
+  Execution execution;
 };
 
 TEST_F(Proxy, ValidityIsInWholeSecondsAndInclusive) {
@@ -248,6 +250,20 @@ TEST_F(Proxy, GenerationsAreBandsOfARecencyStack) {
   }
   EXPECT_EQ(statuses(conf, lines, paper("generations")), statuses(conf, lines, paper("lru")));
   EXPECT_EQ(statuses(conf, lines, paper("second-chance")), statuses(conf, lines, paper("clock")));
+}
+
+TEST_F(Proxy, GivesTheSameFromTemporaryFiles) {
+  Conf conf = one_location("max_size=200k", "proxy_cache_valid 5s;");
+  conf.cluster.resize(2);
+  Random random(1);
+  std::vector<Line> lines(8000);  // several pieces, so that the requests move out while being read
+  for (Line& line : lines) line = {99 * random.uniform(), "/" + std::to_string(random.below(300))};
+  const auto both = [&] { return statuses(conf, lines) + statuses(conf, lines, paper("lru")); };
+  const std::string in_memory = both();
+  execution.memory = 800'000;
+  EXPECT_EQ(both(), in_memory);
+  const RequestLog log = log_of(conf, lines);
+  EXPECT_THAT(testing::read_file("/proc/self/maps"), ContainsRegex("/cachescope-.* .deleted."));
 }
 
 /// nginx with one zone, a millisecond at a time, in one plain list whose most recent entry is last.

@@ -183,6 +183,19 @@ TEST(SlaPools, ReadWhatYaoPredictsWhenEmptyAndNothingWhenWhole) {
   EXPECT_GT(trace.responses(lru, 450'000)[0], 0);
 }
 
+TEST(SlaPools, ManyIdleTenantsDoNotMultiplyAGiantsScans) {
+  const Model model = parse_model(R"(disk = { read_time = "10ms", page = 100 }
+chunk_tables.C.row_bytes = 100
+tenants.giant = { schema = "large", sla = "1s" }
+tenants.idle = { schema = "small", count = 1000, rate = 0, sla = "1s" }
+schemas.large.tables.T = { rows = 1e6, chunks = [{ in = "C", columns = { id = 4 } }] }
+schemas.large.queries.scan.select = ["id"]
+schemas.small.tables.T = { rows = 1, chunks = [{ in = "C", columns = { id = 4 } }] }
+schemas.small.queries.scan.select = ["id"])",
+                                  "m.toml");
+  EXPECT_LT(PageTrace(model, std::vector<std::uint64_t>{1, 1000}, 0).reads(), 11'000'000);
+}
+
 TEST(SlaPools, TheMidpointKeepsAScanFromTheYoungPages) {
   const Workload workload = testing::workload_of("A B C D E f g h i j k h A B C D E i k");
   const Configuration policy(std::make_shared<PolicyInfo>(midpoint_lru_policy()), {});
