@@ -7,6 +7,7 @@
 #include <numeric>
 #include <set>
 
+#include "analyzers/size_grid.hpp"
 #include "support/error.hpp"
 #include "support/quantity.hpp"
 #include "support/random.hpp"
@@ -18,31 +19,13 @@ namespace {
 constexpr std::uint64_t largest_size = std::uint64_t{1} << 62;
 constexpr std::uint64_t most_steps = 1'000'000;
 
-double geometric_step(double first, double last, std::size_t step, std::size_t count) {
-  return first * std::pow(last / first, static_cast<double>(step) / static_cast<double>(count - 1));
-}
-
-/// Two significant digits, of KiB, MiB and so on where the unit is bytes.
-std::uint64_t rounded(double amount, Unit unit) {
-  double scale = 1;
-  while (unit == Unit::bytes && amount >= scale * 1024) scale *= 1024;
-  const double step =
-      std::max(1.0, scale * std::pow(10, std::floor(std::log10(amount / scale)) - 1));
-  return static_cast<std::uint64_t>(std::max(1.0, std::round(std::round(amount / step) * step)));
-}
-
 /// From a thousandth of the footprint, but not below a few objects, up to all of it.
 std::vector<CacheSize> default_grid(const Objects& objects, Unit unit, std::size_t count) {
   const std::uint64_t whole = std::max<std::uint64_t>(footprint(objects, unit), 1);
   const auto last = static_cast<double>(whole);
   const auto population = static_cast<double>(std::max<std::size_t>(objects.count(), 1));
   const double first = last / std::clamp(population / 10, std::min(population, 10.0), 1000.0);
-  std::set<CacheSize> grid = {{unit, whole}};
-  for (std::size_t step = 0; step + 1 < count; ++step) {
-    const double amount = std::max(1.0, geometric_step(first, last, step, count));
-    grid.insert({unit, std::min(whole, rounded(amount, unit))});
-  }
-  return {grid.begin(), grid.end()};
+  return round_sizes(first, {unit, whole}, count);
 }
 
 }  // namespace

@@ -4,8 +4,7 @@
 #include <set>
 
 #include "analyzers/advice/policy_grid.hpp"
-#include "analyzers/advice/sizing.hpp"
-#include "analyzers/curves/lru_curve.hpp"
+#include "analyzers/advice/sizing_curve.hpp"
 #include "analyzers/curves/optimum.hpp"
 #include "analyzers/policies/registry.hpp"
 #include "support/error.hpp"
@@ -13,8 +12,7 @@
 namespace cachescope {
 namespace {
 
-/// LRU's sizes come from one pass; each of the optimum's costs a pass of its own.
-constexpr std::size_t lru_sizes = 72;
+/// Each costs a pass of its own.
 constexpr std::size_t optimum_sizes = 10;
 constexpr std::size_t timeline_points = 200;
 
@@ -108,14 +106,9 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
   std::vector<CacheSize> sizes = given_sizes(asked, objects);
   const Unit unit = sizes.empty() ? asked.unit_for(objects) : sizes.front().unit;
 
-  Analysis analysis = {.unit = unit};
-  analysis.lru = lru_curves(
-      workload, {.sizes = grid_with(sizes, objects, unit, lru_sizes), .backend = options.backend},
-      execution);
-  if (unlimited(analysis.lru).requests == 0) {
-    throw Error("there is no request to count, after the warm-up and the rule for writes");
-  }
-  if (sizes.empty()) sizes = sizes_worth_considering(analysis.lru);
+  SizingCurve curve = sizing_curve(workload, unit, sizes, options.backend, execution);
+  sizes = std::move(curve.sizes);
+  Analysis analysis = {.unit = unit, .lru = std::move(curve.lru)};
 
   const SweepOptions sweep = {
       .policies = options.policies.empty() ? default_policy_grid(sizes.size()) : options.policies,

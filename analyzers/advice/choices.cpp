@@ -22,11 +22,11 @@ std::vector<Outcome> leaders(std::vector<Outcome> outcomes, const ByName& config
   return kept;
 }
 
-std::vector<Outcome> ranking_of(const Outcome& best, std::span<const Outcome> outcomes,
-                                const ByName& configurations) {
+std::vector<Outcome> ranking_of(const Outcome& best, const Outcome& lru,
+                                std::span<const Outcome> outcomes, const ByName& configurations) {
   std::vector<Outcome> ranked = {best};
   for (const Outcome& outcome : outcomes) {
-    if (outcome.size == best.size) ranked.push_back(outcome);
+    if (outcome.size == best.size) ranked.push_back(outcome.policy == lru.policy ? lru : outcome);
   }
   std::ranges::stable_sort(std::span(ranked).subspan(1), std::greater<>{},
                            [](const Outcome& outcome) { return outcome.counts.hits; });
@@ -73,17 +73,31 @@ std::vector<Choice> choices_of(const PickedSweep& sweep,
   ByName by_name;
   for (const Configuration& each : configurations) by_name.emplace(each.name(), &each);
   std::vector<Choice> choices;
-  for (const auto& [best, is_best] : sweep.picks) {
+  for (const auto& [picked, is_best] : sweep.picks) {
     if (!is_best) continue;
-    choices.push_back({.best = best,
-                       .lru = outcome_at(lru, best.size),
-                       .optimum = outcome_at(optimum, best.size),
-                       .lru_needs = size_for_hits(lru, best.counts.hits),
-                       .ties = ties_of(best, sweep.picks, by_name),
-                       .ranking = ranking_of(best, sweep.outcomes, by_name),
-                       .map = map_at(best.size, sweep.unconfirmed, by_name)});
+    const Outcome& exact = outcome_at(lru, picked.size);
+    // A sample may have ranked LRU too low to be confirmed, and its true figure is at hand.
+    const bool lru_wins = by_name.contains(exact.policy) && exact.counts.hits > picked.counts.hits;
+    const Outcome& best = lru_wins ? exact : picked;
+    choices.push_back(
+        {.best = best,
+         .lru = exact,
+         .optimum = outcome_at(optimum, best.size),
+         .lru_needs = size_for_hits(lru, best.counts.hits),
+         .ties = lru_wins ? std::vector<std::string>() : ties_of(best, sweep.picks, by_name),
+         .ranking = ranking_of(best, exact, sweep.outcomes, by_name),
+         .map = map_at(best.size, sweep.unconfirmed, by_name)});
   }
   return choices;
+}
+
+const Choice* largest_starved(std::span<const Choice> choices, std::span<const Outcome> lru) {
+  constexpr double next_to_none = 0.02;
+  const Choice* found = nullptr;
+  for (const Choice& choice : choices) {
+    if (share_of_possible_hits(choice.lru.counts, lru) < next_to_none) found = &choice;
+  }
+  return found;
 }
 
 }  // namespace cachescope

@@ -6,6 +6,7 @@
 #include "analyzers/advice/analysis.hpp"
 #include "analyzers/advice/policy_grid.hpp"
 #include "analyzers/advice/sizing.hpp"
+#include "analyzers/advice/sizing_curve.hpp"
 #include "analyzers/policies/registry.hpp"
 #include "support/error.hpp"
 #include "tests/testing/workloads.hpp"
@@ -71,6 +72,65 @@ TEST(Sizing, FindsTheFirstSizeOnACurveThatDips) {
   const auto curve = curve_of({{1, 0}, {2, 500}, {3, 100}, {4, 200}, {5, 600}});
   EXPECT_EQ(size_for_hits(curve, 500), (CacheSize{Unit::objects, 2}));
   EXPECT_EQ(size_for_hits(curve, 601), std::nullopt);
+}
+
+/// A loop over a few keys, and then many that never come again.
+Workload loop_and_strangers(int looping, const std::string& size = "") {
+  std::string text;
+  for (int at = 0; at < 5 * looping; ++at) text += "a" + std::to_string(at % looping) + size + " ";
+  for (int at = 0; at < 5000; ++at) text += "b" + std::to_string(at) + size + " ";
+  text.pop_back();
+  return workload_of(text);
+}
+
+TEST(SizingCurve, StartsLowEnoughToShowWhereTheHitsCome) {
+  for (const auto& [workload, size] :
+       {std::pair{loop_and_strangers(3), CacheSize{Unit::objects, 3}},
+        std::pair{loop_and_strangers(1), CacheSize{Unit::objects, 1}},
+        std::pair{loop_and_strangers(2, ":7"), CacheSize{Unit::bytes, 14}}}) {
+    const SizingCurve curve = sizing_curve(workload, size.unit, {}, Backend::cpu, {});
+    EXPECT_EQ(size_for_share(curve.lru, 0.5), size);
+    EXPECT_THAT(curve.sizes, ::testing::Contains(size));
+    EXPECT_EQ(std::ranges::adjacent_find(curve.lru, std::greater_equal<>{}, &Outcome::size),
+              curve.lru.end());
+  }
+}
+
+TEST(SizingCurve, NamesTheSizeForHalfOfTheHitsWithoutSweepingIt) {
+  std::string text;
+  for (int at = 0; at < 1000; ++at) {
+    const std::string key = "k" + std::to_string(at % 500) + " ";
+    text += key + key;
+  }
+  text.pop_back();
+  const SizingCurve curve = sizing_curve(workload_of(text), Unit::objects, {}, Backend::cpu, {});
+  EXPECT_EQ(size_for_share(curve.lru, 0.5).amount, 1);
+  EXPECT_EQ(curve.sizes.front().amount, 10);
+}
+
+TEST(SizingCurve, LeavesNoGapAboveASmallGivenSize) {
+  const std::vector<CacheSize> given = {{Unit::objects, 2}};
+  const SizingCurve curve =
+      sizing_curve(loop_and_strangers(4), Unit::objects, given, Backend::cpu, {});
+  EXPECT_EQ(curve.sizes, given);
+  EXPECT_EQ(size_for_hits(curve.lru, 1), (CacheSize{Unit::objects, 4}));
+}
+
+TEST(Choices, LrusExactFigureReplacesItsSampledOne) {
+  const auto configurations = policies().expand(std::vector<std::string>{"fifo", "lru"});
+  const auto row = [](const char* policy, std::uint64_t hits, double rate) {
+    return Outcome{
+        .policy = policy, .size = {Unit::objects, 9}, .counts = {100, hits}, .sample_rate = rate};
+  };
+  PickedSweep picked;
+  picked.outcomes = {row("fifo", 50, 1), row("lru", 40, 0.1)};
+  picked.picks = {{picked.outcomes[0], true}};
+  const auto ranking = [&](std::uint64_t lru_hits) {
+    const std::vector curve = {row("lru", lru_hits, 1)};
+    return choices_of(picked, configurations, curve, curve).at(0).ranking;
+  };
+  EXPECT_THAT(ranking(45), ElementsAre(row("fifo", 50, 1), row("lru", 45, 1)));
+  EXPECT_THAT(ranking(55), ElementsAre(row("lru", 55, 1), row("fifo", 50, 1)));
 }
 
 TEST(PolicyGrid, HasEveryOnlinePolicyAndTwoHundredConfigurations) {

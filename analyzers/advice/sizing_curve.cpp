@@ -1,0 +1,74 @@
+#include "analyzers/advice/sizing_curve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "analyzers/advice/sizing.hpp"
+#include "analyzers/curves/lru_curve.hpp"
+#include "analyzers/size_grid.hpp"
+#include "support/error.hpp"
+
+namespace cachescope {
+namespace {
+
+constexpr std::size_t sizes_per_decade = 24;
+constexpr std::size_t usual_decades = 3;
+
+/// From about `lowest` up to `end`, which is left out.
+std::vector<CacheSize> sizes_below(CacheSize end, double lowest) {
+  const double decades = std::log10(static_cast<double>(end.amount) / lowest);
+  const auto steps = static_cast<std::size_t>(std::ceil(decades * sizes_per_decade));
+  std::vector<CacheSize> sizes = round_sizes(lowest, end, steps + 1);
+  sizes.pop_back();
+  return sizes;
+}
+
+std::vector<CacheSize> first_sizes(const Objects& objects, Unit unit,
+                                   const std::vector<CacheSize>& given) {
+  SizeList usual;
+  usual.set_unit(unit);
+  const std::vector<CacheSize> grid = usual.resolve(objects, usual_decades * sizes_per_decade);
+  std::set<CacheSize> sizes(grid.begin(), grid.end());
+  sizes.insert(given.begin(), given.end());
+  if (*sizes.begin() < grid.front()) {
+    const auto gap = sizes_below(grid.front(), static_cast<double>(sizes.begin()->amount));
+    sizes.insert(std::ranges::upper_bound(gap, *sizes.begin()), gap.end());
+  }
+  return {sizes.begin(), sizes.end()};
+}
+
+}  // namespace
+
+SizingCurve sizing_curve(const Workload& workload, Unit unit, const std::vector<CacheSize>& given,
+                         Backend backend, const Execution& execution) {
+  const auto curve_at = [&](std::vector<CacheSize> sizes) {
+    return lru_curves(workload, {.sizes = std::move(sizes), .backend = backend}, execution);
+  };
+  std::vector<Outcome> curve = curve_at(first_sizes(workload.objects, unit, given));
+  if (unlimited(curve).requests == 0) {
+    throw Error("there is no request to count, after the warm-up and the rule for writes");
+  }
+  // A decade at a time, because in bytes each octave below the largest object takes passes.
+  const auto start_below = [&](double share) {
+    while (unlimited(curve).hits > 0 && curve.front().size.amount > 1 &&
+           share_of_possible_hits(curve.front().counts, curve) >= share) {
+      const CacheSize start = curve.front().size;
+      const auto more = curve_at(sizes_below(start, static_cast<double>(start.amount) / 10));
+      curve.insert(curve.begin(), more.begin(), more.end());
+    }
+  };
+  // The sizes are chosen before the curve is complete. Under a strong skew a handful of objects get
+  // half of the hits, and nobody builds that cache.
+  start_below(0.75);
+  std::vector<CacheSize> sizes = given.empty() ? sizes_worth_considering(curve) : given;
+  start_below(0.5);
+  return {std::move(curve), std::move(sizes)};
+}
+
+bool has_stale_accesses(const Workload& workload) {
+  return std::ranges::any_of(workload.flags,
+                             [](std::uint8_t flags) { return (flags & AccessFlag::stale) != 0; });
+}
+
+}  // namespace cachescope
