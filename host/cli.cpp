@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
 #include <new>
 #include <ostream>
 
@@ -20,8 +23,8 @@ struct OutputOptions {
   bool json = false;
 
   void declare(OptionList& options) {
-    options.flag("--csv", "Print CSV with a header", csv);
-    options.flag("--json", "Print an array of JSON objects", json);
+    options.flag("--csv", "Print CSV with a header", csv).group = common_group;
+    options.flag("--json", "Print an array of JSON objects", json).group = common_group;
   }
 };
 
@@ -65,15 +68,28 @@ std::string render(const CommandResult& result, const OutputOptions& output) {
   return text;
 }
 
+/// Says what was meant, where the first word is an option or a file.
+const CommandInfo& command_named(const std::string& word) {
+  if (word.starts_with('-')) {
+    constexpr std::array<std::string_view, 3> known = {"--help", "--version", "--completion"};
+    throw UsageError(unknown_name("option", word, known) + ", or name a command first");
+  }
+  if (std::ranges::count(all_commands(), word, &CommandInfo::name) == 0 &&
+      access(word.c_str(), F_OK) == 0) {
+    throw UsageError("name a command first, as in: " + shell_line({"analyze", word}));
+  }
+  return find_command(word);
+}
+
 /// Returns what goes to standard output.
-std::string run(const std::vector<std::string>& arguments, const Console& console) {
+std::string run(std::vector<std::string> arguments, const Console& console) {
+  if (arguments.size() == 2 && arguments[0] == "help") arguments = {arguments[1], "--help"};
   const std::string& first = arguments.front();
   if (first == "--help" || first == "-h" || first == "help") return overview();
-  if (first == "--version") return describe_build();
-
+  if (first == "--version" || first == "version") return describe_build();
   if (first == "--completion") return completion_script(arguments.size() == 2 ? arguments[1] : "");
 
-  const CommandInfo& info = find_command(first);
+  const CommandInfo& info = command_named(first);
   PreparedCommand command(info.make());
   OutputOptions output;
   output.declare(command.options());

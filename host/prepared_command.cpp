@@ -18,10 +18,12 @@ const CommandInfo& find_command(std::string_view name) {
 
 PreparedCommand::PreparedCommand(std::unique_ptr<Command> command) : command_(std::move(command)) {
   command_->declare(options_);
+  const std::size_t first = options_.all().size();
   options_.count("--threads", "Threads to use. Default: one per core", threads_);
   options_.count("--seed", "Seed of everything random. Default: 0", execution_.seed);
   options_.add("--memory", "SIZE", "Memory to work within. Default: half of the machine's",
                [this](std::string_view value) { execution_.memory = parse_bytes(value); });
+  options_.group_from(first, common_group);
 }
 
 CommandResult PreparedCommand::run(Progress& progress, std::string command_line) {

@@ -7,6 +7,9 @@
 
 namespace cachescope {
 
+/// The heading in help of the options that all commands have.
+inline constexpr std::string_view common_group = "Every command";
+
 /// Throws a UsageError that suggests the nearest name.
 const CommandInfo& find_command(std::string_view name);
 

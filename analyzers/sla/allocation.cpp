@@ -78,6 +78,17 @@ void simulate_pool(const PageTrace& trace, std::size_t pool, Allocation& allocat
 
 }  // namespace
 
+Totals Allocation::totals() const {
+  Totals all;
+  for (const GroupAllocation& group : groups) {
+    all.tenants += group.tenants;
+    all.admitted += group.admitted;
+    if (group.selection.response <= group.sla) all.met += group.admitted;
+    all.needed_bytes += group.tenants * group.selection.bytes;
+  }
+  return all;
+}
+
 Allocations allocate(const Model& model, std::span<const Scenario> scenarios,
                      const Execution& execution) {
   Allocations result;

@@ -37,6 +37,16 @@ struct GroupAllocation {
   bool is_met() const { return admitted == tenants && selection.response <= sla; }
 };
 
+/// Over all groups.
+struct Totals {
+  std::uint64_t tenants = 0;
+  std::uint64_t admitted = 0;
+  /// Admitted, and within their SLA.
+  std::uint64_t met = 0;
+  /// What admitting all would take.
+  std::uint64_t needed_bytes = 0;
+};
+
 struct Allocation {
   std::vector<GroupAllocation> groups;
   /// Of the admitted tenants' columns.
@@ -47,6 +57,8 @@ struct Allocation {
   std::array<std::optional<std::uint64_t>, pool_names.size()> least_pool;
   /// The share of pages that was simulated.
   double sample_rate = 1;
+
+  Totals totals() const;
 };
 
 struct Allocations {

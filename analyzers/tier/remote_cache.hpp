@@ -64,6 +64,14 @@ struct Traffic {
   std::uint64_t put_waits = 0;
 
   std::uint64_t reads() const { return local_hits + remote_hits + disk_reads; }
+  double share_of_reads(std::uint64_t count) const {
+    return static_cast<double>(count) / static_cast<double>(reads());
+  }
+  /// Of the misses for pages that the server lacks, the share that sent a get.
+  double false_positive_rate() const {
+    return static_cast<double>(wasted_gets) / static_cast<double>(wasted_gets + spared_gets);
+  }
+  std::uint64_t wasted_prefetches() const { return prefetched - prefetch_hits; }
   bool operator==(const Traffic&) const = default;
 };
 

@@ -1,14 +1,15 @@
 #include <fmt/core.h>
 
 #include "analyzers/advice/sizing.hpp"
+#include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
-#include "host/options/curve_options.hpp"
-#include "host/options/sweep_options.hpp"
+#include "host/options/analysis_options.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
-#include "host/report/plain_text.hpp"
 #include "host/report/sections/analysis.hpp"
 #include "host/report/sections/sharing.hpp"
 #include "host/report/sections/tuning.hpp"
+#include "host/report/wording.hpp"
 #include "host/tables/outcome_table.hpp"
 #include "host/tables/sharing_tables.hpp"
 #include "host/tables/tune_tables.hpp"
@@ -45,7 +46,9 @@ Table advice_table(const std::vector<Choice>& choices, const Objects& objects) {
 
 std::string choices_text(const Analysis& analysis) {
   if (unlimited(analysis.lru).hits == 0) return {};
-  const auto misses = [](const Outcome& row) { return format_percent(row.counts.miss_ratio()); };
+  const auto misses = [](const Outcome& row) {
+    return report::format_share(row.counts.miss_ratio());
+  };
   const auto line = [](const auto&... cells) {
     return fmt::format("{:>20}{:>9}{:>9}{:>9}   {}\n", cells...);
   };
@@ -75,13 +78,12 @@ std::string workload_sentence(const Analysis& analysis, const Objects& objects) 
 class Analyze final : public Command {
  public:
   void declare(OptionList& options) override {
-    options.text("-o,--output", "DIR", "Where report.html and the CSV files go. Default: report",
-                 directory_);
-    options.sizes(options_.sizes);
-    options.texts("--policy", "SPEC",
+    report_.declare(options);
+    declare_sizes(options, "four, read off the LRU curve", options_.sizes);
+    declare_specs(options, "--policy",
                   "Sweep these, as in `sweep`; may be repeated. Default: every policy, and a grid "
                   "of the main parameters",
-                  options_.policies);
+                  policies(), options_.policies);
     declare_sampling(options, options_.sampling);
     options.count("--confirm", "Configurations per size to run again unsampled. Default: 3",
                   options_.pick.confirm);
@@ -91,17 +93,17 @@ class Analyze final : public Command {
 
   CommandResult run(const Invocation& invocation) override {
     check_options(options_);
-    report::check_report_directory(directory_);
+    report_.check();
     const Workload workload = input_.load_workload(invocation.execution, TraceInput::Times::keep);
     const Objects& objects = workload.objects;
     const Analysis analysis = analyze(workload, options_, invocation.execution);
 
     const report::Findings findings = report::analysis_findings(analysis, workload);
     Table advice = advice_table(analysis.choices, objects);
-    const report::Page page = {
+    const std::string subject = workload_sentence(analysis, objects);
+    report::Page page = {
         .title = "Cache analysis: " + input_.name(),
-        .subtitle = workload_sentence(analysis, objects),
-        .command_line = invocation.command_line,
+        .subtitle = subject,
         .sections = {report::advice_section(analysis, findings), report::curves_section(analysis),
                      report::policies_section(analysis), report::tuning_section(analysis.tuning),
                      report::footprint_section(analysis),
@@ -113,18 +115,17 @@ class Analyze final : public Command {
                   {"sweep.csv", outcome_table(analysis.sweep, objects)},
                   {"tune.csv", tune_table(analysis.tuning, objects)},
                   {"tenants.csv", tenants_table(analysis, objects)}}};
-    const std::string path = report::write_report(page, directory_);
-    return {
-        .table = std::move(advice),
-        .summary = fmt::format("{}: {}.\n\n{}{}The report is {}\n", input_.name(), page.subtitle,
-                               report::to_text(findings), choices_text(analysis), path),
-        .summary_replaces_table = true};
+    return {.table = std::move(advice),
+            .summary =
+                fmt::format("{}: {}.\n\n{}{}{}", input_.name(), subject, report::to_text(findings),
+                            choices_text(analysis), report_.write(std::move(page), invocation)),
+            .summary_replaces_table = true};
   }
 
  private:
   TraceInput input_;
   AnalysisOptions options_;
-  std::string directory_ = "report";
+  ReportOutput report_{"report"};
 };
 
 }  // namespace

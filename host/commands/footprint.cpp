@@ -1,16 +1,13 @@
 #include "analyzers/curves/footprint.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <optional>
 
 #include "analyzers/curves/working_set.hpp"
 #include "host/command.hpp"
-#include "host/options/curve_options.hpp"
+#include "host/options/analysis_options.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/tables/outcome_table.hpp"
-#include "support/output_file.hpp"
 
 namespace cachescope {
 namespace {
@@ -24,16 +21,12 @@ Cell on_clock(Clock clock, std::uint64_t ticks) {
 
 std::string unit_of(Clock clock) { return clock == Clock::time ? "seconds" : "requests"; }
 
-Cell if_sized(const Objects& objects, Cell cell) {
-  return objects.has_sizes() ? std::move(cell) : Cell{};
-}
-
 Table footprint_table(const std::vector<Footprint>& footprints, const Objects& objects) {
   Table table{.columns = {"tenant", "window", "objects", "bytes", "unit"}};
   for (const Footprint& row : footprints) {
     table.rows.push_back({tenant_label(objects, row.tenant),
                           on_clock(row.window.clock, row.window.length), row.objects,
-                          if_sized(objects, row.bytes), unit_of(row.window.clock)});
+                          cell_if(objects.has_sizes(), row.bytes), unit_of(row.window.clock)});
   }
   return table;
 }
@@ -41,7 +34,7 @@ Table footprint_table(const std::vector<Footprint>& footprints, const Objects& o
 void add_peaks(Table& table, const std::vector<WorkingSet>& sets, const Objects& objects) {
   add_column(table, "peak_objects", [&](std::size_t row) { return sets[row].peak.objects; });
   add_column(table, "peak_bytes",
-             [&](std::size_t row) { return if_sized(objects, sets[row].peak.bytes); });
+             [&](std::size_t row) { return cell_if(objects.has_sizes(), sets[row].peak.bytes); });
   add_column(table, "peak_at",
              [&](std::size_t row) { return on_clock(sets[row].window.clock, sets[row].peak.at); });
 }
@@ -53,7 +46,7 @@ Table timeline_table(const std::vector<WorkingSet>& sets, const Objects& objects
     for (const WorkingSet::Point& point : set.timeline) {
       table.rows.push_back({tenant_label(objects, set.tenant), on_clock(clock, set.window.length),
                             unit_of(clock), on_clock(clock, point.at), point.objects,
-                            if_sized(objects, point.bytes)});
+                            cell_if(objects.has_sizes(), point.bytes)});
     }
   }
   return table;
@@ -73,8 +66,8 @@ class FootprintCommand final : public Command {
                         "Add each tenant's part in windows of everybody's requests",
                         options_.tenants);
     options.flag("--peak", "Add the largest working set, and when it was reached", wants_peak_);
-    options.text("--timeline", "FILE", "Write the working set over time as CSV; implies --peak",
-                 timeline_);
+    timeline_.declare(options, "--timeline",
+                      "Write the working set over time as CSV; implies --peak");
     options.count("--points", "Points in each timeline. Default: 200", points_);
     declare_backend(options, options_.backend);
   }
@@ -82,10 +75,7 @@ class FootprintCommand final : public Command {
   CommandResult run(const Invocation& invocation) override {
     const Execution& execution = invocation.execution;
     if (points_ == 0) throw UsageError("--points must be at least 1");
-    if (timeline_ == "-")
-      throw UsageError("--timeline needs a file: the table takes standard output");
-    std::optional<OutputFile> timeline;
-    if (!timeline_.empty()) timeline.emplace(timeline_);
+    timeline_.open();
     const bool needs_times = std::ranges::count(options_.windows, Clock::time, &Window::clock) > 0;
     const Workload workload = input_.load_workload(
         execution, needs_times ? TraceInput::Times::keep : TraceInput::Times::if_needed);
@@ -93,21 +83,19 @@ class FootprintCommand final : public Command {
     if (options_.windows.empty()) options_.windows = default_windows(workload, Clock::requests);
 
     Table table = footprint_table(mean_footprints(workload, options_, execution), workload.objects);
-    if (!wants_peak_ && !timeline) return {std::move(table)};
-    const auto sets = working_sets(workload, options_, timeline ? points_ : 0, execution);
+    if (!wants_peak_ && !timeline_.is_wanted()) return {std::move(table)};
+    const auto sets =
+        working_sets(workload, options_, timeline_.is_wanted() ? points_ : 0, execution);
     add_peaks(table, sets, workload.objects);
-    if (timeline) {
-      timeline->write(to_csv(timeline_table(sets, workload.objects)));
-      timeline->commit();
-    }
-    return {std::move(table)};
+    timeline_.write(to_csv(timeline_table(sets, workload.objects)));
+    return timeline_.finish({std::move(table)});
   }
 
  private:
   TraceInput input_;
   FootprintOptions options_;
   bool wants_peak_ = false;
-  std::string timeline_;
+  CsvOutput timeline_;
   std::uint64_t points_ = 200;
 };
 

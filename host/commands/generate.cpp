@@ -35,7 +35,8 @@ class Generate final : public Command {
                  throw UsageError(unknown_name("kind", value, kinds));
                kind_ = value;
              })
-        .required();
+        .required()
+        .suggestions.assign(kinds.begin(), kinds.end());
     output_.declare(options);
     parameter(options, "requests", "N", "Requests. Default: 1e6, and 3e6 for multi-tenant");
     parameter(options, "objects", "N", "Keys to draw from, or the length of a loop. Default: 1e5");

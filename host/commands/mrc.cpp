@@ -7,8 +7,7 @@
 #include "analyzers/curves/sampled_curve.hpp"
 #include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
-#include "host/options/curve_options.hpp"
-#include "host/options/sweep_options.hpp"
+#include "host/options/analysis_options.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/tables/outcome_table.hpp"
 
@@ -21,10 +20,12 @@ class Mrc final : public Command {
  public:
   void declare(OptionList& options) override {
     input_.declare(options, {.ttl_list = true});
-    options.sizes(sizes_);
+    declare_sizes(options, "about 24, up to the footprint", sizes_);
     options.flag("--all-sizes", "A row for every size at which the LRU curve changes", all_sizes_);
-    options.texts("--policy", "SPEC", "lru (the default), opt or opt:bypass=no; may be repeated",
-                  specs_);
+    options
+        .texts("--policy", "SPEC", "lru (the default), opt or opt:bypass=no; may be repeated",
+               specs_)
+        .suggestions = {"lru", "opt"};
     declare_sampling(options, sampling_);
     declare_tenant_view(options, "Add each tenant's curve, alone in a cache of each size",
                         "Add each tenant's part in one cache of each size", view_);

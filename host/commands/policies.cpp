@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "analyzers/policies/registry.hpp"
+#include "analyzers/tenants/schemes.hpp"
 #include "host/command.hpp"
 
 namespace cachescope {
@@ -8,10 +11,10 @@ namespace {
 
 Cell text_or_nothing(const std::string& text) { return text.empty() ? Cell() : Cell(text); }
 
-void add_rows(const PolicyInfo& policy, Table& table) {
+void add_rows(const PolicyInfo& policy, const std::string& command, Table& table) {
   const auto add = [&](Cell name, Cell default_value, Cell values, const std::string& description) {
     table.rows.push_back({policy.full_name(), std::move(name), std::move(default_value),
-                          std::move(values), description, text_or_nothing(policy.paper)});
+                          std::move(values), description, text_or_nothing(policy.paper), command});
   };
   add({}, {}, {}, policy.summary);
   for (const Parameter& parameter : policy.parameters) {
@@ -32,25 +35,55 @@ std::string paragraph(const PolicyInfo& policy) {
 
 class PoliciesCommand final : public Command {
  public:
-  void declare(OptionList& /*options*/) override {}
+  void declare(OptionList& options) override {
+    options.texts("name", "NAME", "Show only these. Default: all", wanted_);
+  }
 
   CommandResult run(const Invocation& /*invocation*/) override {
+    const PolicyRegistry schemes = sharing_schemes();
+    refuse_unknown({&policies(), &schemes});
     CommandResult result{
-        .table = {{"policy", "parameter", "default", "values", "description", "paper"}},
+        .table = {{"policy", "parameter", "default", "values", "description", "paper", "command"}},
         .summary_replaces_table = true};
-    for (const auto& policy : policies().all()) {
-      add_rows(*policy, result.table);
-      result.summary += (result.summary.empty() ? "" : "\n") + paragraph(*policy);
-    }
+    add(policies(), "sweep", "Policies and tuners, for `sweep`, `tune` and `analyze`:\n", result);
+    add(schemes, "tenants", "Ways to share a cache, for `tenants`:\n", result);
     return result;
   }
+
+ private:
+  void refuse_unknown(std::initializer_list<const PolicyRegistry*> registries) const {
+    std::vector<std::string_view> names;
+    for (const PolicyRegistry* registry : registries) {
+      for (const auto& policy : registry->all()) {
+        if (std::ranges::count(names, policy->name) == 0) names.emplace_back(policy->name);
+      }
+    }
+    for (const std::string& name : wanted_) {
+      if (std::ranges::count(names, name) == 0) {
+        throw UsageError(unknown_name("policy", name, names));
+      }
+    }
+  }
+
+  void add(const PolicyRegistry& registry, const std::string& command, const std::string& heading,
+           CommandResult& result) const {
+    std::string text;
+    for (const auto& policy : registry.all()) {
+      if (!wanted_.empty() && std::ranges::count(wanted_, policy->name) == 0) continue;
+      add_rows(*policy, command, result.table);
+      text += "\n" + paragraph(*policy);
+    }
+    if (!text.empty()) result.summary += (result.summary.empty() ? "" : "\n") + heading + text;
+  }
+
+  std::vector<std::string> wanted_;
 };
 
 }  // namespace
 
 CommandInfo policies_command() {
-  return {"policies", "List the policies and tuners, with their parameters and papers",
-          "cachescope policies --csv", make_command<PoliciesCommand>};
+  return {"policies", "List the policies, tuners and ways of sharing, with their parameters",
+          "cachescope policies s3fifo memshare", make_command<PoliciesCommand>};
 }
 
 }  // namespace cachescope

@@ -1,16 +1,16 @@
 #include <fmt/core.h>
 
 #include "host/command.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/proxy_options.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/report/pages/proxy.hpp"
-#include "support/output_file.hpp"
 
 namespace cachescope {
 namespace {
 
 void write_requests(const proxy::RequestLog& log, const proxy::Scenario& scenario,
-                    const proxy::Prediction& prediction, OutputFile& file) {
+                    const proxy::Prediction& prediction, CsvOutput& file) {
   constexpr std::size_t piece_bytes = 1 << 20;
   const auto name_of = [](proxy::Status status) {
     return proxy::status_names[static_cast<std::size_t>(status)];
@@ -35,7 +35,6 @@ void write_requests(const proxy::RequestLog& log, const proxy::Scenario& scenari
     if (text.size() >= piece_bytes) file.write(std::exchange(text, {}));
   }
   file.write(text);
-  file.commit();
 }
 
 class ProxyCommand final : public Command {
@@ -46,9 +45,8 @@ class ProxyCommand final : public Command {
     options_.declare(options);
     options.text("--warmup-file", "FILE",
                  "Requests that fill the caches first, and are not counted", warmup_file_);
-    options.text("--requests", "FILE", "Write each request's node and status here, as CSV",
-                 requests_path_);
-    declare_report_directory(options, directory_);
+    requests_.declare(options, "--requests", "Write each request's node and status here, as CSV");
+    report_.declare(options);
     input_.declare(options);
   }
 
@@ -57,34 +55,35 @@ class ProxyCommand final : public Command {
     const Execution& execution = invocation.execution;
     const proxy::Conf conf = conf_path_.empty() ? proxy::Conf() : proxy::read_conf(conf_path_);
     const auto scenarios = options_.scenarios(conf.cluster, !conf_path_.empty());
-    std::optional<OutputFile> requests_file;
-    if (!requests_path_.empty()) {
-      if (scenarios.size() > 1) throw UsageError("--requests needs one configuration, not a list");
-      requests_file.emplace(requests_path_);
+    if (requests_.is_wanted() && scenarios.size() > 1) {
+      throw UsageError("--requests needs one configuration, not a list");
     }
+    report_.check();
+    requests_.open();
     for (const std::string& note : conf.notes) execution.progress->note(note);
 
     const proxy::RequestLog log = proxy::read_requests(
         input_.paths(), conf, {input_.load_options(), warmup_file_, input_.rules().warmup},
         execution);
-    const auto predictions =
-        proxy::predict_all(log, scenarios, requests_file.has_value(), execution);
-    if (requests_file) write_requests(log, scenarios.front(), predictions.front(), *requests_file);
+    const auto predictions = proxy::predict_all(log, scenarios, requests_.is_wanted(), execution);
+    if (requests_.is_wanted()) {
+      write_requests(log, scenarios.front(), predictions.front(), requests_);
+    }
 
-    const report::ProxyResults results{log, scenarios, predictions};
-    CommandResult result{report::proxy_table(results)};
+    const ProxyResults results{log, scenarios, predictions};
+    CommandResult result{proxy_table(results)};
     if (scenarios.size() == 1) {
       const report::Finding finding = report::proxy_finding(results, 0);
       result.summary = finding.headline + "\n";
       if (!finding.detail.empty()) result.summary += fmt::format("{}\n", trim(finding.detail));
       if (log.has_observed)
-        result.summary += "\n" + to_text(report::confusion_table(predictions.front().all));
+        result.summary += "\n" + to_text(confusion_table(predictions.front().all));
     }
-    if (!directory_.empty()) {
+    if (report_.is_wanted()) {
       result.summary +=
-          publish(report::proxy_page(results, conf.notes), input_.name(), directory_, invocation);
+          report_.write(report::proxy_page(results, conf.notes, input_.name()), invocation);
     }
-    return requests_path_ == "-" ? CommandResult() : result;
+    return requests_.finish(std::move(result));
   }
 
  private:
@@ -103,8 +102,8 @@ class ProxyCommand final : public Command {
   std::string conf_path_;
   ProxyOptions options_;
   std::string warmup_file_;
-  std::string requests_path_;
-  std::string directory_;
+  CsvOutput requests_;
+  ReportOutput report_;
 };
 
 }  // namespace

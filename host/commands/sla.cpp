@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "host/command.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/what_if_options.hpp"
 #include "host/report/pages/sla.hpp"
 #include "traces/io/input.hpp"
@@ -44,11 +45,12 @@ class SlaCommand final : public Command {
       slots_ =
           static_cast<std::uint64_t>(numeric_value({"slots", Kind::count, "", "", 1, 1e5}, value));
     });
-    declare_report_directory(options, directory_);
+    report_.declare(options);
   }
 
   CommandResult run(const Invocation& invocation) override {
     check_mode();
+    report_.check();
     const sla::Model model = sla::parse_model(read_text(path_), input_name(path_));
     const std::vector<Configuration> configurations = what_ifs_.configurations("model");
     return is_monitoring() ? monitor(model, configurations, invocation)
@@ -78,14 +80,15 @@ class SlaCommand final : public Command {
       if (configuration.is_given("active")) scenario.active = configuration.count("active");
     }
     const sla::Allocations allocations = sla::allocate(model, scenarios, invocation.execution);
-    CommandResult result{report::allocation_table(model, configurations, allocations)};
+    CommandResult result{allocation_table(model, configurations, allocations)};
     if (scenarios.size() == 1) {
       const report::Finding finding = report::allocation_finding(allocations.scenarios.front());
       result.summary = fmt::format("{}\n{}\n", finding.headline, finding.detail);
     }
-    if (!directory_.empty()) {
-      result.summary += publish(report::allocation_page(model, configurations, allocations),
-                                input_name(path_), directory_, invocation);
+    if (report_.is_wanted()) {
+      result.summary += report_.write(
+          report::allocation_page(model, configurations, allocations, input_name(path_)),
+          invocation);
     }
     return result;
   }
@@ -107,10 +110,10 @@ class SlaCommand final : public Command {
     }
     const Execution& execution = invocation.execution;
     const auto results = sla::monitor(model, histories(model, execution), settings, execution);
-    CommandResult result{report::monitor_table(model, configurations, results)};
-    if (!directory_.empty()) {
-      result.summary = publish(report::monitor_page(model, configurations, results),
-                               input_name(path_), directory_, invocation);
+    CommandResult result{monitor_table(model, configurations, results)};
+    if (report_.is_wanted()) {
+      result.summary = report_.write(
+          report::monitor_page(model, configurations, results, input_name(path_)), invocation);
     }
     return result;
   }
@@ -121,7 +124,7 @@ class SlaCommand final : public Command {
   std::optional<double> drift_;
   std::optional<Time> slot_;
   std::optional<std::uint64_t> slots_;
-  std::string directory_;
+  ReportOutput report_;
 };
 
 }  // namespace

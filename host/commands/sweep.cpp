@@ -1,9 +1,13 @@
 #include "analyzers/sweep/sweep.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
 #include "analyzers/miss_penalty.hpp"
-#include "analyzers/simulation/policy.hpp"
+#include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
-#include "host/options/sweep_options.hpp"
+#include "host/options/analysis_options.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/tables/outcome_table.hpp"
 
@@ -13,12 +17,12 @@ namespace {
 class SweepCommand final : public Command {
  public:
   void declare(OptionList& options) override {
-    options.texts(
-        "--policy", "SPEC",
+    declare_specs(
+        options, "--policy",
         "A policy and lists of its parameters, such as wtinylfu:window=1%,20%:increment=1..15; "
         "may be repeated. `cachescope policies` lists them. Default: all, at their defaults",
-        sweep_.policies);
-    options.sizes(sweep_.sizes);
+        policies(), sweep_.policies);
+    declare_sizes(options, "eight, up to the footprint", sweep_.sizes);
     declare_sampling(options, sweep_.sampling);
     options.flag("--by-tenant", "Add a row for each tenant's part in each cache", sweep_.by_tenant);
     options.flag("--best",
@@ -47,8 +51,15 @@ class SweepCommand final : public Command {
     const Workload workload = input_.load_workload(execution);
     if (target_) {
       const auto found = smallest_sizes(workload, sweep_, *target_, execution);
-      return marked_table(found, workload, "reached",
-                          [](const TargetedSize& row) { return row.is_reached ? "yes" : "no"; });
+      CommandResult result = marked_table(found, workload, "reached", [](const TargetedSize& row) {
+        return row.is_reached ? "yes" : "no";
+      });
+      if (sweep_.sizes.empty() && !std::ranges::all_of(found, &TargetedSize::is_reached)) {
+        result.summary = fmt::format(
+            "Where no size reaches {:g}%, the row shows a cache that holds everything.\n",
+            100 * *target_);
+      }
+      return result;
     }
     if (best_) {
       const auto picks = sweep_and_pick(workload, sweep_, pick_, execution).picks;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/command.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/options/what_if_options.hpp"
 #include "host/report/pages/tier.hpp"
@@ -102,13 +103,14 @@ class TierCommand final : public Command {
                 [this](std::string_view value) { remote_.add(value); });
     options.flag("--exclusive", "The server drops a page that it has served", is_exclusive_);
     what_ifs_.declare(options);
-    declare_report_directory(options, directory_);
+    report_.declare(options);
     input_.declare(options);
   }
 
   CommandResult run(const Invocation& invocation) override {
     const Execution& execution = invocation.execution;
     const std::vector<Configuration> configurations = what_ifs_.configurations("tier");
+    report_.check();
     AccessRules rules = input_.rules();
     if (rules.writes == WriteRule::count) rules.writes = WriteRule::fill;
     const Workload workload = make_workload(input_.load_trace(execution), rules, execution);
@@ -120,7 +122,7 @@ class TierCommand final : public Command {
     const auto remote_sizes = in_pages(remote_, workload.objects, page_bytes);
 
     std::vector<tier::Deployment> deployments;
-    std::vector<report::TierCurve> curves;
+    std::vector<TierCurve> curves;
     for (const Configuration& configuration : configurations) {
       tier::Deployment deployment = deployment_of(configuration);
       deployment.caches.is_exclusive = is_exclusive_;
@@ -139,13 +141,13 @@ class TierCommand final : public Command {
           std::span(results).subspan(index * remote_sizes.size(), remote_sizes.size());
     }
 
-    CommandResult result{report::tier_table(curves, page_bytes)};
+    CommandResult result{tier_table(curves, page_bytes)};
     for (const report::Finding& finding : report::tier_findings(curves, page_bytes)) {
       result.summary += finding.headline + "\n";
     }
-    if (!directory_.empty()) {
+    if (report_.is_wanted()) {
       result.summary +=
-          publish(report::tier_page(curves, page_bytes), input_.name(), directory_, invocation);
+          report_.write(report::tier_page(curves, page_bytes, input_.name()), invocation);
     }
     return result;
   }
@@ -168,7 +170,7 @@ class TierCommand final : public Command {
   SizeList remote_;
   bool is_exclusive_ = false;
   WhatIfOptions what_ifs_{tier_parameters()};
-  std::string directory_;
+  ReportOutput report_;
 };
 
 }  // namespace

@@ -1,13 +1,14 @@
 #include <fmt/core.h>
 
+#include "analyzers/policies/registry.hpp"
 #include "host/command.hpp"
-#include "host/options/sweep_options.hpp"
+#include "host/options/analysis_options.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/report/sections/tuning.hpp"
 #include "host/tables/outcome_table.hpp"
 #include "host/tables/tune_tables.hpp"
 #include "host/terminal/tune_text.hpp"
-#include "support/output_file.hpp"
 
 namespace cachescope {
 namespace {
@@ -24,15 +25,15 @@ struct Results {
 class TuneCommand final : public Command {
  public:
   void declare(OptionList& options) override {
-    options.texts("--policy", "SPEC",
+    declare_specs(options, "--policy",
                   "A tuner or policy to judge, such as wtinylfu:tune=climber:step=2%,5%; may be "
                   "repeated. Default: every tuner, arc and hyperbolic",
-                  tune_.policies);
-    options.texts("--static", "SPEC",
+                  policies(), tune_.policies);
+    declare_specs(options, "--static",
                   "The static settings to judge by, such as wtinylfu:window=1%,20%,50%,80%; may "
                   "be repeated. Default: a grid for each tuned policy",
-                  tune_.statics);
-    options.sizes(tune_.sizes);
+                  policies(), tune_.statics);
+    declare_sizes(options, "about four, below the footprint", tune_.sizes);
     declare_sampling(options, tune_.sampling);
     options.count("--interval",
                   "Requests per interval, for the timeline and the best setting per interval. "
@@ -46,9 +47,8 @@ class TuneCommand final : public Command {
     options.flag("--time", "Run each configuration once more, alone, for its time per request",
                  tune_.is_timed);
     declare_miss_penalty(options, penalty_);
-    options.text("--timeline", "FILE", "Write each knob and hit ratio over time, as CSV",
-                 timeline_path_);
-    options.text("-o,--output", "DIR", "Write report.html and the CSV files there", directory_);
+    timeline_.declare(options, "--timeline", "Write each knob and hit ratio over time, as CSV");
+    report_.declare(options);
     input_.declare(options);
   }
 
@@ -56,11 +56,8 @@ class TuneCommand final : public Command {
     each_ |= league_only_;
     tune_.is_timed |= penalty_.has_value();
     check_options(tune_);
-    if (timeline_path_ == "-")
-      throw UsageError("--timeline needs a file, as the results take standard output");
-    if (!directory_.empty()) report::check_report_directory(directory_);
-    std::optional<OutputFile> timeline_file;
-    if (!timeline_path_.empty()) timeline_file.emplace(timeline_path_);
+    report_.check();
+    timeline_.open();
 
     Results results;
     for (const TraceInput& input : each_ ? input_.each() : std::vector{input_}) {
@@ -70,15 +67,12 @@ class TuneCommand final : public Command {
     std::string summary = league_only_ ? "" : results.text;
     if (each_) summary += league_text(standings, results.names);
     summary += "Regrets are in points of miss ratio; a negative one beats its yardstick.\n";
-    if (timeline_file) timeline_file->write(to_csv(results.timeline));
-    if (!directory_.empty()) {
-      const report::Page page = page_of(results, standings, invocation);
-      summary += fmt::format("The report is {}\n", report::write_report(page, directory_));
-    }
-    if (timeline_file) timeline_file->commit();
-    return {.table = league_only_ ? league_table(standings, results.names) : results.rows,
-            .summary = std::move(summary),
-            .summary_replaces_table = league_only_ || !tune_.by_tenant};
+    timeline_.write(to_csv(results.timeline));
+    if (report_.is_wanted()) summary += report_.write(page_of(results, standings), invocation);
+    return timeline_.finish(
+        {.table = league_only_ ? league_table(standings, results.names) : results.rows,
+         .summary = std::move(summary),
+         .summary_replaces_table = league_only_ || !tune_.by_tenant});
   }
 
  private:
@@ -91,19 +85,17 @@ class TuneCommand final : public Command {
       append_rows(all, more);
     };
     append(results.rows, tune_table(tuning, workload.objects, penalty_));
-    if (!timeline_path_.empty() || !directory_.empty()) {
+    if (timeline_.is_wanted() || report_.is_wanted()) {
       append(results.timeline, timeline_table(tuning));
     }
     if (each_) results.text += fmt::format("== {} ==\n", printable(name));
     results.text += tuning_text(tuning, penalty_);
   }
 
-  report::Page page_of(const Results& results, const std::vector<Standing>& standings,
-                       const Invocation& invocation) const {
+  report::Page page_of(const Results& results, const std::vector<Standing>& standings) const {
     report::Page page = {
         .title = "Adaptive tuners on " + input_.name(),
         .subtitle = "Judged by the best static setting, the best per interval, and the optimum",
-        .command_line = invocation.command_line,
         .files = {{"tune.csv", results.rows}, {"timeline.csv", results.timeline}}};
     if (each_) {
       page.sections.push_back(report::league_section(standings, results.names));
@@ -125,8 +117,8 @@ class TuneCommand final : public Command {
   bool each_ = false;
   bool league_only_ = false;
   std::optional<Time> penalty_;
-  std::string timeline_path_;
-  std::string directory_;
+  CsvOutput timeline_;
+  ReportOutput report_;
 };
 
 }  // namespace

@@ -12,11 +12,15 @@ Option& OptionList::add(std::string name, std::string value_name, std::string he
   return options_.back();
 }
 
-Option& OptionList::flag(std::string name, std::string help, bool& target) {
+Option& OptionList::flag(std::string name, std::string help, const std::function<void()>& raise) {
   Option& option =
-      add(std::move(name), "", std::move(help), [&target](std::string_view) { target = true; });
+      add(std::move(name), "", std::move(help), [raise](std::string_view) { raise(); });
   option.arity = Option::Arity::flag;
   return option;
+}
+
+Option& OptionList::flag(std::string name, std::string help, bool& target) {
+  return flag(std::move(name), std::move(help), [&target] { target = true; });
 }
 
 Option& OptionList::text(std::string name, std::string value_name, std::string help,
@@ -37,27 +41,22 @@ Option& OptionList::count(std::string name, std::string help, std::uint64_t& tar
              [&target](std::string_view value) { target = parse_count(value); });
 }
 
-void OptionList::sizes(SizeList& target) {
-  add("--size", "LIST",
-      "Cache sizes: objects (5000), bytes (64MiB), shares of the footprint (10%) or ranges "
-      "(1000..64000/7). Default: a grid up to the footprint",
-      [&target](std::string_view value) { target.add(value); })
-      .repeated();
-  choice_index("--unit", "The unit of shares and of the default grid; bytes if the trace has sizes",
-               {"objects", "bytes"}, [&target](std::size_t index) {
-                 target.set_unit(index == 0 ? Unit::objects : Unit::bytes);
-               });
-}
-
 Option& OptionList::choice_index(std::string name, std::string help,
                                  const std::vector<std::string_view>& words,
                                  const std::function<void(std::size_t)>& choose) {
-  return add(std::move(name), join(words, "|"), std::move(help),
-             [words, choose](std::string_view value) {
-               const auto found = std::ranges::find(words, value);
-               if (found == words.end()) throw UsageError(unknown_name("value", value, words));
-               choose(static_cast<std::size_t>(found - words.begin()));
-             });
+  Option& option = add(std::move(name), join(words, "|"), std::move(help),
+                       [words, choose](std::string_view value) {
+                         const auto found = std::ranges::find(words, value);
+                         if (found == words.end())
+                           throw UsageError(unknown_name("value", value, words));
+                         choose(static_cast<std::size_t>(found - words.begin()));
+                       });
+  option.suggestions.assign(words.begin(), words.end());
+  return option;
+}
+
+void OptionList::group_from(std::size_t first, std::string_view heading) {
+  for (std::size_t index = first; index < options_.size(); ++index) options_[index].group = heading;
 }
 
 }  // namespace cachescope

@@ -9,7 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include "analyzers/cache_size.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 
@@ -31,6 +30,10 @@ struct Option {
   std::function<void(std::string_view)> apply;
   Arity arity = Arity::once;
   bool is_required = false;
+  /// The heading under which help lists it.
+  std::string_view group = "Options";
+  /// Values for a shell to offer.
+  std::vector<std::string> suggestions;
   /// Set where a trace in memory, with a name to show, may stand in for a file.
   std::function<void(std::shared_ptr<const Trace>, std::string_view)> apply_trace;
 
@@ -52,13 +55,12 @@ class OptionList {
  public:
   Option& add(std::string name, std::string value_name, std::string help,
               std::function<void(std::string_view)> apply);
+  Option& flag(std::string name, std::string help, const std::function<void()>& raise);
   Option& flag(std::string name, std::string help, bool& target);
   Option& text(std::string name, std::string value_name, std::string help, std::string& target);
   Option& texts(std::string name, std::string value_name, std::string help,
                 std::vector<std::string>& target);
   Option& count(std::string name, std::string help, std::uint64_t& target);
-  /// `--size` and `--unit`.
-  void sizes(SizeList& target);
 
   /// One of a few words.
   template <class Value, class Target>
@@ -75,13 +77,17 @@ class OptionList {
                         [values, &target](std::size_t index) { target = values[index]; });
   }
 
-  const std::vector<Option>& all() const { return options_; }
-
- private:
+  /// The same, where `choose` takes the word's index.
   Option& choice_index(std::string name, std::string help,
                        const std::vector<std::string_view>& words,
                        const std::function<void(std::size_t)>& choose);
 
+  /// Has help list the options from that index on under a heading of their own.
+  void group_from(std::size_t first, std::string_view heading);
+
+  const std::vector<Option>& all() const { return options_; }
+
+ private:
   std::vector<Option> options_;
 };
 

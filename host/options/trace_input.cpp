@@ -28,17 +28,18 @@ std::uint64_t positive(std::uint64_t value) {
 }  // namespace
 
 void TraceInput::declare(OptionList& options, Accepts accepts) {
-  Option& paths = options.add("trace", "FILE",
-                              "Files, plain or compressed, read as one trace; - is standard input",
-                              [this](std::string_view path) {
-                                paths_.emplace_back(path);
-                                loaded_.emplace_back();
-                              });
+  std::string help = "Files, plain or compressed, read as one trace; - is standard input";
+  if (accepts.no_trace) help += ". Default: a built-in workload";
+  Option& paths = options.add("trace", "FILE", std::move(help), [this](std::string_view path) {
+    paths_.emplace_back(path);
+    loaded_.emplace_back();
+  });
   paths.repeated().is_required = !accepts.no_trace;
   paths.apply_trace = [this](std::shared_ptr<const Trace> trace, std::string_view name) {
     paths_.emplace_back(name);
     loaded_.push_back(std::move(trace));
   };
+  const std::size_t first = options.all().size();
   OptionList reading;
   declare_reading(reading);
   for (const Option& option : reading.all()) {
@@ -46,19 +47,24 @@ void TraceInput::declare(OptionList& options, Accepts accepts) {
       reading_option_ = option.name;
       option.apply(value);
     };
-    options.add(option.name, option.value_name, option.help, apply).arity = option.arity;
+    Option& added = options.add(option.name, option.value_name, option.help, apply);
+    added.arity = option.arity;
+    added.suggestions = option.suggestions;
   }
   if (accepts.access_rules) declare_rules(options, accepts.ttl_list);
+  options.group_from(first, "Reading the trace");
 }
 
 void TraceInput::declare_reading(OptionList& options) {
-  options.add("--format", "FORMAT",
-              "One of `cachescope formats`, or columns in order, such as csv:time+tenant+key+size "
-              "(_ skips one; also op, ttl, count, offset). Default: detected",
-              [this](std::string_view value) {
-                find_format(value);
-                load_.format.format = value;
-              });
+  Option& format = options.add(
+      "--format", "FORMAT",
+      "One of `cachescope formats`, or columns in order, such as csv:time+tenant+key+size "
+      "(_ skips one; also op, ttl, count, offset). Default: detected",
+      [this](std::string_view value) {
+        find_format(value);
+        load_.format.format = value;
+      });
+  for (const Format& known : all_formats()) format.suggestions.emplace_back(known.name);
   options.text("--log-format", "STRING", "The log_format of an nginx access log",
                load_.format.log_format);
   options.text("--encoding", "NAME",
@@ -79,10 +85,8 @@ void TraceInput::declare_reading(OptionList& options) {
               [this](std::string_view value) { load_.limit = positive(parse_count(value)); });
   options.flag("--tenant-per-file", "Each file is a tenant; they are merged by time",
                load_.tenant_per_file);
-  options
-      .add("--interleave", "", "Each file is a tenant; their requests are spread evenly",
-           [this](std::string_view) { load_.tenant_per_file = load_.interleave = true; })
-      .arity = Option::Arity::flag;
+  options.flag("--interleave", "Each file is a tenant; their requests are spread evenly",
+               [this] { load_.tenant_per_file = load_.interleave = true; });
   options.choice<SizeRule>(
       "--size-changes",
       "A key with several sizes has the first (default) or the largest, or is one object per size",

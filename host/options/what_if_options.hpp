@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "analyzers/simulation/policy.hpp"
-#include "host/command.hpp"
-#include "host/report/page.hpp"
+#include "host/options/option_list.hpp"
 
 namespace cachescope {
 
@@ -29,11 +28,5 @@ template <class Number>
 void override_with(const Configuration& configuration, std::string_view name, Number& target) {
   if (configuration.is_given(name)) target = static_cast<Number>(configuration.number(name));
 }
-
-/// `-o`. A directory that cannot be written is refused before any work is done.
-void declare_report_directory(OptionList& options, std::string& directory);
-/// Writes the page, and returns a line that says where it is.
-std::string publish(report::Page page, const std::string& subject, const std::string& directory,
-                    const Invocation& invocation);
 
 }  // namespace cachescope

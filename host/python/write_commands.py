@@ -62,7 +62,8 @@ def function(command: str, summary: str, options: list[Option]) -> str:
         if option.plural and option.plural not in taken:
             names.append(option.plural)
             named.append(f"{option.plural}: _Value | None = None")
-        settings += [f"({option.name!r}, {option.is_repeated}, {name})" for name in names]
+        values = [f"bool({name})" for name in names] if option.is_flag else names
+        settings += [f"({option.name!r}, {option.is_repeated}, {value})" for value in values]
         entry = f"{', '.join(names)} ({option.value_name or 'flag'}): {option.help}"
         documentation += textwrap.wrap(entry, 96, subsequent_indent="    ")
     call, returns = (

@@ -135,8 +135,10 @@ std::string block_data(const LineChart& chart) {
 std::string block_data(const BarChart& chart) {
   const auto bars_json = [&](const Bars& bars) {
     require(bars.values.size() == chart.categories.size(), chart.title, "one value per category");
-    return object(
-        {{"name", json(bars.name)}, {"y", array(bars.values)}, {"errors", array(bars.errors)}});
+    return object({{"name", json(bars.name)},
+                   {"y", array(bars.values)},
+                   {"errors", array(bars.errors)},
+                   {"neutral", json(bars.is_neutral)}});
   };
   return object({{"kind", {"\"bars\""}},
                  {"title", json(chart.title)},

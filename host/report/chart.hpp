@@ -86,6 +86,8 @@ struct Bars {
   std::vector<double> values;
   /// Empty, or one per category, as `Point::error`.
   std::vector<double> errors;
+  /// Drawn in a grey of its own.
+  bool is_neutral = false;
 };
 
 struct BarChart {

@@ -16,13 +16,4 @@ std::string tenant_label(const Objects& objects, TenantId tenant);
 /// sampled.
 Table outcome_table(std::span<const Outcome> outcomes, const Objects& objects);
 
-/// Appends a column that holds cell_of(row index).
-template <class CellOf>
-void add_column(Table& table, const std::string& name, CellOf cell_of) {
-  table.columns.push_back(name);
-  for (std::size_t row = 0; row < table.rows.size(); ++row) {
-    table.rows[row].emplace_back(cell_of(row));
-  }
-}
-
 }  // namespace cachescope

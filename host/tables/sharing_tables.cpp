@@ -13,11 +13,6 @@ struct Row {
   TenantId tenant;
 };
 
-template <class Value>
-Cell cell_of(const std::optional<Value>& value) {
-  return value ? Cell(*value) : Cell();
-}
-
 /// Adds columns that only the `*` rows fill, or only the tenants'.
 class Columns {
  public:
@@ -142,7 +137,7 @@ Table target_table(const TargetPlan& plan, const Objects& objects) {
     const bool is_reached = row == 0
                                 ? std::ranges::all_of(plan.tenants, &TargetedTenant::is_reached)
                                 : plan.tenants[row - 1].is_reached;
-    return std::string(is_reached ? "yes" : "no");
+    return yes_or_no(is_reached);
   });
   return table;
 }

@@ -120,6 +120,21 @@ void append_column(const Table& table, std::size_t column, std::vector<std::stri
 
 }  // namespace
 
+void append_rows(Table& table, const Table& more) {
+  const std::size_t first = table.rows.size();
+  table.rows.resize(first + more.rows.size(), std::vector<Cell>(table.columns.size()));
+  for (std::size_t from = 0; from < more.columns.size(); ++from) {
+    const auto to = static_cast<std::size_t>(std::ranges::find(table.columns, more.columns[from]) -
+                                             table.columns.begin());
+    if (to == table.columns.size()) {
+      add_column(table, more.columns[from], [](std::size_t) { return Cell(); });
+    }
+    for (std::size_t row = 0; row < more.rows.size(); ++row) {
+      table.rows[first + row][to] = more.rows[row][from];
+    }
+  }
+}
+
 std::string spreadsheet_text(std::string_view text) {
   const std::string shown = printable(text);
   const bool is_formula = trim(shown).find_first_of("=+-@") == 0 && !try_number(shown);

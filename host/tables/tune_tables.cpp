@@ -2,24 +2,15 @@
 
 #include <algorithm>
 
+#include "analyzers/tuners/hindsight.hpp"
 #include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
 namespace {
 
-Cell cell_of(std::optional<double> value, double factor = 1) {
-  return value ? Cell(*value * factor) : Cell();
-}
+Cell nanoseconds(std::optional<double> seconds) { return seconds ? Cell(*seconds * 1e9) : Cell(); }
 
 double hit_ratio(const Counts& counts) { return 1 - counts.miss_ratio(); }
-
-/// The static setting of the knob with the most hits in an interval; the lowest on a tie.
-Cell best_setting(const std::vector<StaticLine>& lines, std::size_t interval) {
-  if (lines.empty()) return {};
-  return std::ranges::max_element(
-             lines, {}, [&](const StaticLine& line) { return line.intervals[interval].hits; })
-      ->setting;
-}
 
 std::vector<Cell> timeline_row(const Contest& contest, const Judged& entrant, std::size_t interval,
                                Position start) {
@@ -34,7 +25,7 @@ std::vector<Cell> timeline_row(const Contest& contest, const Judged& entrant, st
   if (const auto knob = entrant.knob) {
     const Knobs& setting = entrant.settings[interval];
     row.insert(row.end(), {std::string(name_of(*knob)), setting[*knob],
-                           best_setting(yardstick.lines_of(*knob), interval),
+                           cell_of(best_setting(yardstick.lines_of(*knob), interval)),
                            *knob == Knob::filter ? Cell() : Cell(setting.increment)});
   }
   return row;
@@ -57,9 +48,8 @@ Table tune_table(const Tuning& tuning, const Objects& objects, std::optional<Tim
   for (const auto& row : rows) static_regrets.push_back(row.second->regret_static);
   for (const auto& [contest, entrant] : rows) {
     for (const Outcome& own : entrant->tenants) {
-      const Outcome& best = contest->yardstick_of(*entrant).best_static_tenants[own.tenant];
       outcomes.push_back(own);
-      static_regrets.push_back(own.counts.miss_ratio() - best.counts.miss_ratio());
+      static_regrets.push_back(tenant_regret(own, contest->yardstick_of(*entrant)));
     }
   }
   Table table = outcome_table(outcomes, objects);
@@ -80,9 +70,9 @@ Table tune_table(const Tuning& tuning, const Objects& objects, std::optional<Tim
   add("metadata_bytes", [](auto&, auto& entrant) { return cell_of(entrant.cost.metadata_bytes); });
   add("tuner_bytes", [](auto&, auto& entrant) { return cell_of(entrant.cost.tuner_bytes); });
   if (std::ranges::any_of(rows, [](auto row) { return row.second->cost.seconds.has_value(); })) {
-    add("ns_per_request", [](auto&, auto& entrant) { return cell_of(entrant.cost.seconds, 1e9); });
+    add("ns_per_request", [](auto&, auto& entrant) { return nanoseconds(entrant.cost.seconds); });
     add("plain_ns_per_request",
-        [](auto&, auto& entrant) { return cell_of(entrant.cost.plain_seconds, 1e9); });
+        [](auto&, auto& entrant) { return nanoseconds(entrant.cost.plain_seconds); });
   }
   if (miss_penalty) {
     add("completion_seconds", [penalty = *miss_penalty](auto&, auto& entrant) {
@@ -120,21 +110,6 @@ Table league_table(std::span<const Standing> standings, std::span<const std::str
                           std::string(name_of(any.worst_size.unit))});
   }
   return table;
-}
-
-void append_rows(Table& table, const Table& more) {
-  const std::size_t first = table.rows.size();
-  table.rows.resize(first + more.rows.size(), std::vector<Cell>(table.columns.size()));
-  for (std::size_t from = 0; from < more.columns.size(); ++from) {
-    const auto to = static_cast<std::size_t>(std::ranges::find(table.columns, more.columns[from]) -
-                                             table.columns.begin());
-    if (to == table.columns.size()) {
-      add_column(table, more.columns[from], [](std::size_t) { return Cell(); });
-    }
-    for (std::size_t row = 0; row < more.rows.size(); ++row) {
-      table.rows[first + row][to] = more.rows[row][from];
-    }
-  }
 }
 
 }  // namespace cachescope

@@ -19,7 +19,4 @@ Table timeline_table(const Tuning& tuning);
 /// `workloads` holds their names.
 Table league_table(std::span<const Standing> standings, std::span<const std::string> workloads);
 
-/// Appends rows under the columns of the same name. Adds the columns that `table` lacks.
-void append_rows(Table& table, const Table& more);
-
 }  // namespace cachescope

@@ -6,49 +6,46 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "host/terminal/wrap.hpp"
+
 namespace cachescope {
 namespace {
 
 constexpr std::size_t help_indent = 32;
 constexpr std::size_t help_width = 100;
 
-std::string wrapped(std::string_view help) {
-  std::string text;
-  std::size_t column = help_indent;
-  for (const std::string_view word : split(help, ' ')) {
-    if (!text.empty()) {
-      const bool fits = column + word.size() < help_width;
-      text += fits ? ' ' : '\n';
-      column = fits ? column + 1 : help_indent;
-    }
-    text += word;
-    column += word.size();
+void take_values(const Option& option, const std::vector<std::string>& values) {
+  if (option.arity == Option::Arity::once && values.size() > 1) {
+    throw UsageError(fmt::format("{} is given more than once", option.long_name()));
   }
-  return text;
-}
-
-void declare(CLI::App& app, const Option& option) {
-  const auto apply = [&option](std::string_view value) {
+  for (const std::string& value : values) {
     try {
       option.apply(value);
     } catch (const UsageError& error) {
       throw UsageError(fmt::format("{}: {}", option.long_name(), error.what()));
     }
-  };
+  }
+}
+
+void declare(CLI::App& app, const Option& option) {
+  const std::string help = wrapped(option.help, help_width - help_indent);
+  const std::string group(option.group);
   if (option.arity == Option::Arity::flag) {
-    app.add_flag_callback(option.name, [apply] { apply(""); }, wrapped(option.help));
+    app.add_flag_callback(
+           option.name, [&option] { take_values(option, {""}); }, help)
+        ->group(group);
     return;
   }
-  const CLI::callback_t take = [apply](const CLI::results_t& values) {
-    std::ranges::for_each(values, apply);
+  const CLI::callback_t take = [&option](const CLI::results_t& values) {
+    take_values(option, values);
     return true;
   };
-  CLI::Option* added = app.add_option(option.name, take, wrapped(option.help));
+  // An option takes one value each time, so that a trace may follow it.
+  CLI::Option* added = app.add_option(option.name, take, help)->take_all()->group(group);
   added->type_name(option.value_name)->required(option.is_required);
-  if (option.arity == Option::Arity::once) return;
-  // A repeated option takes one value each time, so that a trace may follow it.
-  added->take_all();
-  if (added->get_positional()) added->expected(1, -1)->allow_extra_args();
+  if (option.arity == Option::Arity::repeated && added->get_positional()) {
+    added->expected(1, -1)->allow_extra_args();
+  }
 }
 
 [[noreturn]] void reject(std::string_view word, const OptionList& options) {
@@ -75,6 +72,9 @@ std::optional<std::string> parse_arguments(const CommandInfo& command, const Opt
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
     return app.help();
+  } catch (const CLI::ArgumentMismatch& error) {  // "--size: 1 required LIST missing"
+    problem = fmt::format("{} needs a value; see cachescope {} --help",
+                          split(error.what(), ':').front(), command.name);
   } catch (const CLI::ParseError& error) {
     problem = fmt::format("{}; see cachescope {} --help", error.what(), command.name);
   }

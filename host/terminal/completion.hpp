@@ -5,7 +5,7 @@
 
 namespace cachescope {
 
-/// A script that completes commands, options and policy names in `bash`, `zsh` or `fish`.
+/// A script that completes commands, options and their words in `bash`, `zsh` or `fish`.
 std::string completion_script(std::string_view shell);
 
 }  // namespace cachescope

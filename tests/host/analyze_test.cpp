@@ -47,6 +47,15 @@ TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
   EXPECT_THAT(text, HasSubstr("lirs cuts the miss ratio from LRU's 100.0%"));
 }
 
+TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
+  // Six hits need one object, two more need two, and the last two need three.
+  std::string text = "a\na\na\na\na\na\na\nb\na\nb\nc\na\nb\n";
+  for (int key = 0; key < 200; ++key) text += "once" + std::to_string(key) + '\n';
+  EXPECT_THAT(summary({scratch_.write("t.txt", text), "--policy", "lru"}),
+              HasSubstr("gets 80% of an unlimited cache's hits. It gets 50% with 1 object, 99% "
+                        "with 3 objects."));
+}
+
 TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
   // Keeping the small objects gains three hits a lap, and gives up one on the large object.
   std::string text = "key,size\n";

@@ -5,6 +5,7 @@
 
 #include "host/report/block_data.hpp"
 #include "host/report/page.hpp"
+#include "host/report/wording.hpp"
 #include "host/version.hpp"
 #include "support/error.hpp"
 #include "tests/testing/files.hpp"
@@ -37,6 +38,14 @@ TEST(Report, NoTextBecomesMarkup) {
     return std::ranges::count(to_html(page_of_everything(text)), '<');
   };
   EXPECT_EQ(tags("</script><b>x</b><!--"), tags("plain"));
+}
+
+TEST(Report, OnlyNoneAndAllReadAsSuch) {
+  EXPECT_EQ(format_share(0), "0.0%");
+  EXPECT_EQ(format_share(1, 0), "100%");
+  EXPECT_EQ(format_share(0.253, 0), "25%");
+  EXPECT_EQ(format_share(0.0002, 0), "0.02%");
+  EXPECT_EQ(format_share(0.9998), "99.98%");
 }
 
 TEST(Report, DataIsValidJsonWhateverItHolds) {

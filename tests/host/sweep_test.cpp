@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "host/prepared_command.hpp"
+#include "host/terminal/argument_parser.hpp"
 #include "tests/host/run.hpp"
 #include "tests/testing/files.hpp"
 
@@ -51,6 +53,12 @@ TEST_F(SweepCommand, AMisspeltPolicyIsRefusedBeforeTheTraceIsOpened) {
 }
 
 TEST_F(SweepCommand, BadUsageGetsStatusTwoAndTheNearestName) {
+  EXPECT_THAT(run({"--verison"}).err, HasSubstr("did you mean '--version'"));
+  EXPECT_THAT(run({trace_}).err, HasSubstr("cachescope analyze "));
+  EXPECT_THAT(run({"sweep", trace_, "--size"}).err, HasSubstr("--size needs a value"));
+  EXPECT_THAT(run({"sweep", trace_, "--seed", "1", "--seed", "2"}).err,
+              HasSubstr("--seed is given more than once"));
+  EXPECT_THAT(run({"sweep", trace_, "--miss-penalty", "sdd"}).err, HasSubstr("did you mean 'ssd'"));
   EXPECT_THAT(run({"swep"}).err, HasSubstr("did you mean 'sweep'"));
   EXPECT_THAT(run({"sweep", trace_, "--polcy", "lru"}).err, HasSubstr("did you mean '--policy'"));
   EXPECT_THAT(run({"sweep", trace_, "--sample", "2"}).err,
@@ -64,6 +72,24 @@ TEST(PoliciesCommand, ListsParametersDefaultsAndPapers) {
   const std::string text = run({"policies"}).out;
   EXPECT_THAT(text, HasSubstr("window=1%"));
   EXPECT_THAT(text, HasSubstr("Megiddo and Modha"));
+}
+
+TEST(PoliciesCommand, ListsWaysOfSharingAndPicksByName) {
+  EXPECT_THAT(column(run_csv({"policies", "equal", "lru"}), "command"),
+              ElementsAre("sweep", "tenants"));
+  EXPECT_THAT(run({"policies", "memshar"}).err, HasSubstr("did you mean 'memshare'"));
+}
+
+TEST(Help, EachCommandHasAnExampleWhoseOptionsItTakes) {
+  for (const CommandInfo& command : all_commands()) {
+    const std::string name(command.name);
+    EXPECT_THAT(run({"help", name}).out, HasSubstr("Example:\n  cachescope " + name));
+    const auto words = split(command.example, ' ');
+    PreparedCommand prepared(command.make());
+    prepared.options().flag("--csv", "", [] {});
+    EXPECT_NO_THROW(parse_arguments(command, prepared.options(), {words.begin() + 2, words.end()}))
+        << name;
+  }
 }
 
 }  // namespace

@@ -100,5 +100,5 @@ def test_five_thousand_tenants_can_be_searched_and_sorted(tmp_path: Path) -> Non
 
 def test_a_tiny_trace_of_bare_keys_fits_a_narrow_screen(tmp_path: Path) -> None:
     seen = browse(analyze(tmp_path, [[key] for key in "ABCABCAB"]), width=400)
-    expect_charts_drawn(seen, at_least=3)
+    expect_charts_drawn(seen, at_least=4)
     assert seen["overflow"] == 0

@@ -20,6 +20,7 @@ CALLS = [
         {"policies": ["lhd", "wtinylfu:window=1%,20%"], "size": "50..800/3", "seed": 4},
         "--policy lhd --policy wtinylfu:window=1%,20% --size 50..800/3 --seed 4",
     ),
+    ("sweep", {"policy": "lru", "by_tenant": np.False_}, "--policy lru"),
     ("tune", {"sizes": [200], "warmup": "10%"}, "--size 200 --warmup 10%"),
     ("tenants", {"sizes": ["20%"]}, "--size 20%"),
 ]

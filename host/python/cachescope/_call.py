@@ -62,11 +62,13 @@ def read(arguments: Iterable[Argument]) -> Trace:
 def keyword_arguments(command: str, options: dict[str, Value | None]) -> list[Argument]:
     """For callers that pass options on without naming them."""
     known = next(options for name, _, options in _core.commands() if name == command)
+    flags = {option[0] for option in known if option[3]}
     is_repeated = {option[0]: option[4] for option in known}
     arguments: list[Argument] = []
     for keyword, value in options.items():
         option = "--" + keyword.replace("_", "-")
         if option not in is_repeated:
             raise TypeError(f"{command} has no option '{keyword}'")
-        arguments.append((option, is_repeated[option], value))
+        given = bool(value) if option in flags else value
+        arguments.append((option, is_repeated[option], given))
     return arguments

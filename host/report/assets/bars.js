@@ -1,14 +1,25 @@
 // Bar charts: grouped or stacked, upright or lying.
 
-const YARDSTICK = "#aab4bf";
+const NEUTRALS = ["#aab4bf", "#dde3ea"];
+const NAME_FONT = { size: 11, lineHeight: 1 };
 
-/** Cuts a name down to half of a chart's width. */
+/** Fits a name into half of a chart's width: on two lines if need be, and without their middles. */
 function fitted(name, { ctx, width }) {
-  ctx.font = Chart.helpers.toFont(Chart.defaults.font).string;
-  const letters = [...name].slice(0, 80);
-  const text = () => (letters.join("") === name ? name : `${letters.join("")}…`);
-  while (letters.length > 1 && ctx.measureText(text()).width > width / 2 - 14) letters.pop();
-  return text();
+  ctx.font = Chart.helpers.toFont(NAME_FONT).string;
+  const fits = (text) => ctx.measureText(text).width <= width / 2 - 14;
+  const shortened = (line) => {
+    const letters = [...line];
+    for (let kept = Math.min(letters.length >> 1, 60); kept > 0 && !fits(line); kept--) {
+      line = [...letters.slice(0, kept), "…", ...letters.slice(-kept)].join("");
+    }
+    return line;
+  };
+  const parts = name.split(/(?<=[: ])/);
+  if (fits(name) || parts.length === 1) return [shortened(name)];
+  const lines = (count) => [parts.slice(0, count).join(""), parts.slice(count).join("")];
+  let count = parts.length - 1;
+  while (count > 1 && !fits(lines(count)[0])) count--;
+  return lines(count).map(shortened);
 }
 
 /** Writes each value at the end of its lying bar. */
@@ -42,28 +53,31 @@ function drawBars(parent, block) {
     grid: { display: false },
     afterFit(scale) {
       if (!horizontal) return;
-      const widths = scale.ticks.map(({ label }) => scale.ctx.measureText(label).width);
+      const widths = scale.ticks.flatMap(({ label }) => label).map((line) => scale.ctx.measureText(line).width);
       scale.width = Math.max(...widths) + (block.categoryTitle ? 38 : 14);
     },
     ticks: {
       color: INK,
+      font: NAME_FONT,
       autoSkip: !horizontal,
       callback(index) { return fitted(categories[index], this.chart); },
     },
   };
   const snug = showsValues && !value.log ? { bounds: "data", grace: "4%" } : {};
   const valueScale = scaleFor(value, { stacked, ...snug });
-  const datasets = looksOf(series).map(({ colour }, index) => ({
+  const neutrals = series.filter(({ neutral }) => neutral);
+  const colours = looksOf(series).map(({ colour }, index) => NEUTRALS[neutrals.indexOf(series[index])] ?? colour);
+  const datasets = colours.map((colour, index) => ({
     label: series[index].name,
     data: series[index].y,
     errors: series[index].errors,
     errorColour: INK,
-    backgroundColor: ({ dataIndex }) => (dataIndex < block.yardsticks ? YARDSTICK : colour),
+    backgroundColor: ({ dataIndex }) => (dataIndex < block.yardsticks ? NEUTRALS[0] : colour),
     borderColor: "#fff",
     borderWidth: stacked ? 0.5 : 0,
     maxBarThickness: 56,
   }));
-  const rowHeight = 8 + 14 * (stacked ? 1 : series.length);
+  const rowHeight = 10 + 14 * (stacked ? 1 : series.length);
   addPlot(parent, block, {
     type: "bar",
     data: { labels: categories, datasets },

@@ -81,7 +81,7 @@ function markerLines(markers = []) {
         const half = ctx.measureText(label).width / 2;
         const centre = Math.min(Math.max(pixel, chartArea.left + half), chartArea.right - half);
         if (centre - half < freeFrom) continue;
-        ctx.fillText(label, centre, chartArea.top - 7);
+        ctx.fillText(label, centre, chartArea.top - 10);
         freeFrom = centre + half + 6;
       }
       ctx.restore();
@@ -122,7 +122,7 @@ function drawLines(parent, block) {
     data: { datasets: lineDatasets(series.slice(0, mostDrawn), x, y) },
     plugins: [errorMarks, markerLines(block.markers)],
     options: {
-      layout: { padding: { top: block.markers ? 22 : 6, right: 8 } },
+      layout: { padding: { top: block.markers ? 24 : 6, right: 8 } },
       interaction: { mode: "sameX" },
       scales: { x: scaleFor(x, { bounds: "data" }), y: scaleFor(y, { beginAtZero: isAllZero }) },
       plugins: {

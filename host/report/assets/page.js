@@ -13,7 +13,8 @@ function isWide(block) {
 function drawTabs(figure, { tabs, selected }) {
   if (!tabs) return addEmptyNote(figure);
   const [top, panel] = [element("div"), element("div")];
-  const buttons = tabs.map(({ label }, index) => element("button", { onclick: () => select(index) }, label));
+  const buttons = tabs.map(({ label, chart }, index) => element(
+    "button", { onclick: () => select(index), className: chart.title.includes(label) ? "in-title" : "" }, label));
   function select(chosen) {
     const { chart } = tabs[chosen];
     buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === chosen));
@@ -45,5 +46,6 @@ addEventListener("beforeprint", () => {
   for (const chart of Object.values(Chart.instances)) {
     chart.resize(PRINTED_WIDTH, chart.options.indexAxis === "y" ? chart.height : 290);
   }
+  for (const table of document.querySelectorAll("table")) fitToPaper(table, PRINTED_WIDTH);
 });
 addEventListener("afterprint", () => Object.values(Chart.instances).forEach((chart) => chart.resize()));

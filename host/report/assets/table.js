@@ -11,6 +11,20 @@ function compareCells(a, b, direction) {
   return direction * (areNumbers ? a - b : byName(String(a), String(b)));
 }
 
+/** Text that may break after the colons of a spec and the like, and within a very long word. */
+function breakable(text) {
+  return text.split(/(?<=[:_/])/).flatMap((part) => part.match(/\S{1,24}\s*|\s+/gu) ?? [])
+    .flatMap((part) => [part, element("wbr")]);
+}
+
+/** Shrinks a table on paper as far as it must to keep its words whole. */
+function fitToPaper(table, width) {
+  table.style.width = "min-content";
+  const needed = table.offsetWidth;
+  table.style.width = "";
+  table.style.setProperty("--printed-zoom", Math.min(0.75, width / needed));
+}
+
 function drawTable(parent, block) {
   const columns = (block.columns ?? []).filter(({ cells }) => cells?.some((cell) => cell !== null));
   if (!columns.length) return parent.append(element("p", { className: "note" }, "There are no rows."));
@@ -19,6 +33,8 @@ function drawTable(parent, block) {
     (cells.some((cell) => typeof cell === "number") ? "numeric" : ""));
   const textOf = ({ cells, measure }, row) =>
     (typeof cells[row] === "number" ? MEASURES[measure].full(cells[row]) : cells[row] ?? "");
+  const cellOf = (column, row) =>
+    (typeof column.cells[row] === "string" ? breakable(column.cells[row]) : [textOf(column, row)]);
   const searched = alignments.includes("") ? columns.filter((_, index) => !alignments[index]) : columns;
 
   let matches = () => true;
@@ -31,7 +47,7 @@ function drawTable(parent, block) {
     const found = order.filter((row) => searched.some((column) => matches(textOf(column, row))));
     found.sort((a, b) => isExact(textOf(searched[0], b)) - isExact(textOf(searched[0], a)));
     body.replaceChildren(...found.slice(0, limit).map((row) => element("tr", {}, ...columns.map(
-      (column, index) => element("td", { className: alignments[index] }, textOf(column, row))))));
+      (column, index) => element("td", { className: alignments[index] }, ...cellOf(column, row))))));
     status.textContent = `${exactCount(body.rows.length)} of ${exactCount(found.length)} rows`;
     more.hidden = found.length <= limit;
   }
@@ -45,9 +61,7 @@ function drawTable(parent, block) {
       order.sort((a, b) => compareCells(column.cells[a], column.cells[b], direction));
       fill();
     };
-    // A spec such as memshare:reserved=50% may break after its colons.
-    const parts = titleWithUnit(column).split(/(?<=:)/).flatMap((part) => [part, element("wbr")]);
-    header.append(element("button", { onclick }, ...parts));
+    header.append(element("button", { onclick }, ...breakable(titleWithUnit(column))));
     return header;
   });
 

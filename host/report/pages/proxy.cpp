@@ -11,42 +11,6 @@ using proxy::Status;
 using proxy::status_names;
 
 constexpr std::size_t most_described = 12;
-constexpr std::array predicted_statuses = {Status::hit,   Status::miss,     Status::expired,
-                                           Status::stale, Status::updating, Status::uncached};
-
-std::string name_of(Status status) {
-  return std::string(status == Status::uncached ? "uncached"
-                                                : status_names[static_cast<std::size_t>(status)]);
-}
-
-/// Those that were predicted or observed at all.
-std::vector<Status> statuses_in(const proxy::Load& load, bool has_observed) {
-  std::vector<Status> statuses;
-  for (std::size_t index = 0; index < status_names.size(); ++index) {
-    if (load.predicted()[index] > 0 || (has_observed && load.observed()[index] > 0)) {
-      statuses.push_back(static_cast<Status>(index));
-    }
-  }
-  return statuses;
-}
-
-std::vector<Cell> row_of(const ProxyResults& results, std::size_t index, const std::string& node,
-                         const proxy::Load& load) {
-  const auto only_if = [](bool is_known, Cell cell) { return is_known ? std::move(cell) : Cell(); };
-  const proxy::StatusCounts counts = load.predicted();
-  const auto all = static_cast<double>(results.predictions[index].all.predicted().total());
-  std::vector<Cell> row = {results.scenarios[index].name, node, counts.total(),
-                           static_cast<double>(counts.total()) / all};
-  for (const Status status : predicted_statuses) row.emplace_back(counts.of(status));
-  const bool has_sizes = results.log.keys.has_sizes();
-  const bool has_observed = results.log.has_observed;
-  row.insert(row.end(), {counts.share(Status::hit), load.origin_requests,
-                         only_if(has_sizes, load.bytes), only_if(has_sizes, load.origin_bytes),
-                         only_if(has_sizes && load.peak_bytes, load.peak_bytes.value_or(0)),
-                         only_if(has_observed, load.observed().share(Status::hit)),
-                         only_if(has_observed, load.agreement())});
-  return row;
-}
 
 BarChart status_chart(std::string title, const std::vector<std::string>& categories,
                       const std::vector<proxy::StatusCounts>& counts) {
@@ -133,61 +97,7 @@ HeatMap confusion_chart(const proxy::Load& load) {
   return chart;
 }
 
-std::vector<CsvFile> detail_files(const ProxyResults& results) {
-  Table timeline{{"configuration", "seconds", "status", "predicted", "observed"}};
-  Table confusion{{"configuration", "predicted", "observed", "requests"}};
-  const bool has_observed = results.log.has_observed;
-  for (std::size_t index = 0; index < results.scenarios.size(); ++index) {
-    const std::string& name = results.scenarios[index].name;
-    const proxy::Prediction& prediction = results.predictions[index];
-    const std::vector<Status> statuses = statuses_in(prediction.all, has_observed);
-    for (const Status status : statuses) {
-      for (const proxy::Period& period : prediction.timeline) {
-        timeline.rows.push_back({name, period.start / one_second, name_of(status),
-                                 period.predicted.of(status),
-                                 has_observed ? Cell(period.observed.of(status)) : Cell()});
-      }
-      for (const Status observed : statuses) {
-        confusion.rows.push_back(
-            {name, name_of(status), name_of(observed),
-             prediction.all.confusion[static_cast<std::size_t>(status)].of(observed)});
-      }
-    }
-  }
-  std::vector<CsvFile> files = {{"timeline.csv", timeline}};
-  if (has_observed) files.push_back({"confusion.csv", confusion});
-  return files;
-}
-
 }  // namespace
-
-Table proxy_table(const ProxyResults& results) {
-  Table table{{"configuration", "node", "requests", "load", "hit", "miss", "expired", "stale",
-               "updating", "uncached", "hit_ratio", "origin_requests", "bytes", "origin_bytes",
-               "peak_bytes", "observed_hit_ratio", "agreement"}};
-  for (std::size_t index = 0; index < results.scenarios.size(); ++index) {
-    const proxy::Prediction& prediction = results.predictions[index];
-    table.rows.push_back(row_of(results, index, "*", prediction.all));
-    const auto& nodes = results.scenarios[index].cluster.nodes;
-    for (std::size_t node = 0; nodes.size() > 1 && node < nodes.size(); ++node) {
-      table.rows.push_back(row_of(results, index, nodes[node].name, prediction.nodes[node]));
-    }
-  }
-  return table;
-}
-
-Table confusion_table(const proxy::Load& load) {
-  const std::vector<Status> statuses = statuses_in(load, true);
-  Table table{{"predicted \\ logged"}};
-  for (const Status predicted : statuses) {
-    table.columns.push_back(name_of(predicted));
-    std::vector<Cell>& row = table.rows.emplace_back(1, name_of(predicted));
-    for (const Status observed : statuses) {
-      row.emplace_back(load.confusion[static_cast<std::size_t>(predicted)].of(observed));
-    }
-  }
-  return table;
-}
 
 Finding proxy_finding(const ProxyResults& results, std::size_t index) {
   const proxy::Scenario& scenario = results.scenarios[index];
@@ -208,7 +118,8 @@ Finding proxy_finding(const ProxyResults& results, std::size_t index) {
   return finding;
 }
 
-Page proxy_page(const ProxyResults& results, std::span<const std::string> notes) {
+Page proxy_page(const ProxyResults& results, std::span<const std::string> notes,
+                const std::string& subject) {
   Findings findings;
   Tabs timelines;
   Tabs nodes;
@@ -227,13 +138,14 @@ Page proxy_page(const ProxyResults& results, std::span<const std::string> notes)
   for (const std::string& note : notes) gaps.blocks.emplace_back(Paragraph{note});
   const Table table = proxy_table(results);
   Page page{.title = "A tier of proxy caches",
+            .subtitle = subject,
             .sections = {{"Findings", {findings}},
                          comparison(results),
                          detail,
                          gaps,
                          {"All results", {DataTable{.title = "By node", .table = table}}}},
-            .files = detail_files(results)};
-  page.files.push_back({"proxy.csv", table});
+            .files = {{"proxy.csv", table}, {"timeline.csv", timeline_table(results)}}};
+  if (results.log.has_observed) page.files.push_back({"confusion.csv", confusion_table(results)});
   return page;
 }
 

@@ -10,36 +10,6 @@ namespace {
 
 constexpr std::size_t most_tabs = 24;
 
-double in_ms(double seconds) { return 1000 * seconds; }
-Cell yes_or_no(bool holds) { return std::string(holds ? "yes" : "no"); }
-Cell cell_of(std::optional<std::uint64_t> bytes) { return bytes ? Cell(*bytes) : Cell(); }
-
-struct Totals {
-  std::uint64_t tenants = 0;
-  std::uint64_t admitted = 0;
-  std::uint64_t met = 0;
-
-  explicit Totals(const sla::Allocation& allocation) {
-    for (const sla::GroupAllocation& group : allocation.groups) {
-      tenants += group.tenants;
-      admitted += group.admitted;
-      if (group.selection.response <= group.sla) met += group.admitted;
-    }
-  }
-};
-
-Table curve_table(const sla::Model& model, const sla::Allocations& allocations) {
-  Table table{{"tenant", "memory", "reads", "response_ms", "columns"}};
-  for (std::size_t group = 0; group < model.tenants.size(); ++group) {
-    const sla::TenantGroup& tenant = model.tenants[group];
-    for (const sla::Selection& point : allocations.curves[group]) {
-      table.rows.push_back({tenant.name, point.bytes, point.reads, in_ms(point.response),
-                            model.schemas[tenant.schema].names_of(point.columns)});
-    }
-  }
-  return table;
-}
-
 LineChart curve_chart(const sla::Model& model, const sla::Allocations& allocations) {
   LineChart chart{.title = "Memory against SLA",
                   .caption = "The columns that one tenant needs for a mean response time.",
@@ -66,11 +36,7 @@ BarChart memory_chart(std::span<const Configuration> configurations,
   for (std::size_t index = 0; index < configurations.size(); ++index) {
     const sla::Allocation& allocation = allocations.scenarios[index];
     chart.categories.push_back(configurations[index].name());
-    double needed = 0;
-    for (const sla::GroupAllocation& group : allocation.groups) {
-      needed += static_cast<double>(group.tenants * group.selection.bytes);
-    }
-    chart.series[0].values.push_back(needed);
+    chart.series[0].values.push_back(static_cast<double>(allocation.totals().needed_bytes));
     for (std::size_t pool = 0; pool < sla::pool_names.size(); ++pool) {
       const auto least = allocation.least_pool[pool];
       chart.series[pool + 1].values.push_back(least ? static_cast<double>(*least) : NAN);
@@ -99,36 +65,8 @@ BarChart response_chart(const sla::Model& model, const sla::Allocation& allocati
 
 }  // namespace
 
-Table allocation_table(const sla::Model& model, std::span<const Configuration> configurations,
-                       const sla::Allocations& allocations) {
-  Table table{{"configuration", "tenant", "tenants", "admitted", "sla_ms", "memory", "response_ms",
-               "met", "lru_response_ms", "innodb_response_ms", "lru_memory", "innodb_memory",
-               "sample_rate", "columns"}};
-  const Cell none;
-  for (std::size_t index = 0; index < configurations.size(); ++index) {
-    const std::string& name = configurations[index].name();
-    const sla::Allocation& allocation = allocations.scenarios[index];
-    const Totals totals(allocation);
-    table.rows.push_back({name, "*", totals.tenants, totals.admitted, none, allocation.bytes, none,
-                          yes_or_no(totals.met == totals.tenants), none, none,
-                          cell_of(allocation.least_pool[0]), cell_of(allocation.least_pool[1]),
-                          allocation.sample_rate, none});
-    for (std::size_t at = 0; at < model.tenants.size(); ++at) {
-      const sla::GroupAllocation& group = allocation.groups[at];
-      if (group.tenants == 0) continue;
-      const sla::Schema& schema = model.schemas[model.tenants[at].schema];
-      table.rows.push_back({name, model.tenants[at].name, group.tenants, group.admitted,
-                            in_ms(group.sla), group.selection.bytes,
-                            in_ms(group.selection.response), yes_or_no(group.is_met()),
-                            in_ms(group.pool_response[0]), in_ms(group.pool_response[1]), none,
-                            none, none, schema.names_of(group.selection.columns)});
-    }
-  }
-  return table;
-}
-
 Finding allocation_finding(const sla::Allocation& allocation) {
-  const Totals totals(allocation);
+  const sla::Totals totals = allocation.totals();
   Finding finding{fmt::format("{} of columns meet the SLA of {} of {} tenants.",
                               format_bytes(allocation.bytes), format_count(totals.met),
                               format_count(totals.tenants))};
@@ -141,7 +79,7 @@ Finding allocation_finding(const sla::Allocation& allocation) {
 }
 
 Page allocation_page(const sla::Model& model, std::span<const Configuration> configurations,
-                     const sla::Allocations& allocations) {
+                     const sla::Allocations& allocations, const std::string& subject) {
   const Table table = allocation_table(model, configurations, allocations);
   Findings findings;
   Tabs responses;
@@ -153,7 +91,7 @@ Page allocation_page(const sla::Model& model, std::span<const Configuration> con
   }
   const KeyFigures figures = {
       {format_bytes(model.pages() * model.page_bytes), "database"},
-      {fmt::format("{:.2f} ms", in_ms(model.read.total())), "to read a page"}};
+      {fmt::format("{:.2f} ms", 1000 * model.read.total()), "to read a page"}};
   const DataTable choices{.title = "What to cache",
                           .table = table,
                           .columns = {{"configuration"},
@@ -164,6 +102,7 @@ Page allocation_page(const sla::Model& model, std::span<const Configuration> con
                                       {"met"},
                                       {"columns"}}};
   return {.title = "Memory for each tenant's SLA",
+          .subtitle = subject,
           .sections = {{"Findings", {figures, findings}},
                        {"Columns against pages",
                         {curve_chart(model, allocations), memory_chart(configurations, allocations),
@@ -172,29 +111,11 @@ Page allocation_page(const sla::Model& model, std::span<const Configuration> con
           .files = {{"sla.csv", table}, {"curve.csv", curve_table(model, allocations)}}};
 }
 
-Table monitor_table(const sla::Model& model, std::span<const Configuration> configurations,
-                    const Monitored& results) {
-  Table table{{"configuration", "tenant", "sla_ms", "slots", "slots_met", "response_ms", "retunes",
-               "loaded_bytes", "peak_memory", "untuned_slots_met", "untuned_response_ms"}};
-  for (std::size_t index = 0; index < configurations.size(); ++index) {
-    for (std::size_t at = 0; at < model.tenants.size(); ++at) {
-      const sla::MonitoredGroup& group = results[index][at];
-      table.rows.push_back({configurations[index].name(), model.tenants[at].name, in_ms(group.sla),
-                            group.slots, group.slots_met, in_ms(group.response), group.retunes,
-                            group.loaded_bytes, group.peak_bytes, group.untuned_slots_met,
-                            in_ms(group.untuned_response)});
-    }
-  }
-  return table;
-}
-
 Page monitor_page(const sla::Model& model, std::span<const Configuration> configurations,
-                  const Monitored& results) {
+                  const Monitored& results, const std::string& subject) {
   Tabs responses;
   Tabs memories;
-  Table timeline{
-      {"configuration", "tenant", "slot", "response_ms", "untuned_response_ms", "memory"}};
-  for (std::size_t index = 0; index < configurations.size(); ++index) {
+  for (std::size_t index = 0; index < std::min(configurations.size(), most_tabs); ++index) {
     const std::string& name = configurations[index].name();
     LineChart response{.title = "Response time, slot by slot",
                        .caption = "Dashed: with the first choice of columns kept throughout.",
@@ -212,21 +133,20 @@ Page monitor_page(const sla::Model& model, std::span<const Configuration> config
         tuned.points.push_back({x, slot.response});
         untuned.points.push_back({x, slot.untuned_response});
         bytes.points.push_back({x, static_cast<double>(slot.bytes)});
-        timeline.rows.push_back({name, tenant, slot.slot, in_ms(slot.response),
-                                 in_ms(slot.untuned_response), slot.bytes});
       }
       response.series.insert(response.series.end(), {tuned, untuned});
       memory.series.push_back(bytes);
     }
-    if (index >= most_tabs) continue;
     responses.tabs.push_back({name, response});
     memories.tabs.push_back({name, memory});
   }
   const Table table = monitor_table(model, configurations, results);
   return {.title = "Monitoring and retuning each tenant's memory",
+          .subtitle = subject,
           .sections = {{"Over time", {responses, memories}},
                        {"Tenants", {DataTable{.title = "Retuned and untuned", .table = table}}}},
-          .files = {{"sla.csv", table}, {"timeline.csv", timeline}}};
+          .files = {{"sla.csv", table},
+                    {"timeline.csv", timeline_table(model, configurations, results)}}};
 }
 
 }  // namespace cachescope::report

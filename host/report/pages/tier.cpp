@@ -9,10 +9,6 @@ namespace {
 
 constexpr std::size_t most_described = 16;
 
-double share(std::uint64_t part, std::uint64_t whole) {
-  return static_cast<double>(part) / static_cast<double>(whole);
-}
-
 std::string label_of(const TierCurve& curve, std::uint64_t page_bytes) {
   const std::uint64_t local = curve.results.front().deployment.caches.local;
   return fmt::format("{}, {} local", curve.configuration, format_bytes(local * page_bytes));
@@ -27,51 +23,14 @@ BarChart shares_chart(const TierCurve& curve, std::uint64_t page_bytes) {
   for (const tier::Result& result : curve.results) {
     const tier::Traffic& traffic = result.traffic;
     chart.categories.push_back(format_bytes(result.deployment.caches.remote * page_bytes));
-    chart.series[0].values.push_back(share(traffic.local_hits, traffic.reads()));
-    chart.series[1].values.push_back(share(traffic.remote_hits, traffic.reads()));
-    chart.series[2].values.push_back(share(traffic.disk_reads, traffic.reads()));
+    chart.series[0].values.push_back(traffic.share_of_reads(traffic.local_hits));
+    chart.series[1].values.push_back(traffic.share_of_reads(traffic.remote_hits));
+    chart.series[2].values.push_back(traffic.share_of_reads(traffic.disk_reads));
   }
   return chart;
 }
 
 }  // namespace
-
-Table tier_table(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
-  Table table{{"configuration", "local_bytes",      "remote_bytes",
-               "speedup",       "seconds",          "disk_only_seconds",
-               "local_share",   "remote_share",     "disk_share",
-               "reads",         "writes",           "local_hits",
-               "remote_hits",   "disk_reads",       "puts",
-               "gets",          "wasted_gets",      "false_positive_rate",
-               "prefetched",    "wasted_prefetches"}};
-  for (const TierCurve& curve : curves) {
-    for (const tier::Result& result : curve.results) {
-      const tier::Traffic& traffic = result.traffic;
-      const std::uint64_t reads = traffic.reads();
-      table.rows.push_back({curve.configuration,
-                            result.deployment.caches.local * page_bytes,
-                            result.deployment.caches.remote * page_bytes,
-                            result.speedup(),
-                            result.seconds,
-                            result.seconds_alone,
-                            share(traffic.local_hits, reads),
-                            share(traffic.remote_hits, reads),
-                            share(traffic.disk_reads, reads),
-                            reads,
-                            traffic.writes,
-                            traffic.local_hits,
-                            traffic.remote_hits,
-                            traffic.disk_reads,
-                            traffic.puts,
-                            traffic.gets,
-                            traffic.wasted_gets,
-                            share(traffic.wasted_gets, traffic.wasted_gets + traffic.spared_gets),
-                            traffic.prefetched,
-                            traffic.prefetched - traffic.prefetch_hits});
-    }
-  }
-  return table;
-}
 
 Findings tier_findings(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
   Findings findings;
@@ -87,12 +46,13 @@ Findings tier_findings(std::span<const TierCurve> curves, std::uint64_t page_byt
                      format_bytes(pick->deployment.caches.remote * page_bytes), pick->speedup()),
          fmt::format("It serves {} of reads, and is the smallest size tried that saves nine tenths "
                      "of what the best one saves.",
-                     format_percent(share(pick->traffic.remote_hits, pick->traffic.reads())))});
+                     format_percent(pick->traffic.share_of_reads(pick->traffic.remote_hits)))});
   }
   return findings;
 }
 
-Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
+Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes,
+               const std::string& subject) {
   LineChart speedup{.title = "Speed-up over the disk alone",
                     .caption = "Below 1×, the link costs more time than it saves.",
                     .x = {"Remote memory", Measure::bytes, true},
@@ -113,6 +73,7 @@ Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
   }
   const Table table = tier_table(curves, page_bytes);
   return {.title = "Remote memory behind a page cache",
+          .subtitle = subject,
           .sections = {{"Findings", {tier_findings(curves, page_bytes)}},
                        {"By remote size", {speedup, shares}},
                        {"All results", {DataTable{.title = "Time and traffic", .table = table}}}},

@@ -1,61 +1,52 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "analyzers/advice/sizing.hpp"
-#include "host/report/plain_text.hpp"
+#include "analyzers/advice/sizing_curve.hpp"
 #include "host/report/sections/analysis.hpp"
 #include "host/report/sections/sharing.hpp"
 #include "host/report/sections/tuning.hpp"
+#include "host/report/wording.hpp"
 #include "support/text.hpp"
 
 namespace cachescope::report {
 namespace {
 
-/// A smaller difference of miss ratios is no reason to change anything.
-constexpr double least_gain = 0.001;
-
-std::string misses(const Outcome& outcome) { return format_percent(outcome.counts.miss_ratio()); }
+std::string misses(const Outcome& outcome) { return format_share(outcome.counts.miss_ratio()); }
 
 std::string floor_sentence(const Analysis& analysis, const Workload& workload) {
-  bool has_stale = false;
-  for (const std::uint8_t flags : workload.flags) has_stale |= (flags & AccessFlag::stale) != 0;
   return fmt::format("First references{} set a floor: {} of requests miss at any size.",
-                     has_stale ? ", deletes and expiry" : "", misses(analysis.lru.back()));
+                     has_stale_accesses(workload) ? ", deletes and expiry" : "",
+                     misses(analysis.lru.back()));
 }
 
 Finding size_finding(const Analysis& analysis, const Workload& workload) {
   const std::vector<Outcome>& curve = analysis.lru;
   const Outcome& knee = outcome_at(curve, sensible_size(curve, 0.75));
   std::string detail;
-  if (const CacheSize half = size_for_share(curve, 0.5); half != knee.size) {
-    detail += fmt::format("Half of the possible hits take {}. ", describe(half));
+  CacheSize previous;
+  // Of shares that take the same size, the largest is named.
+  for (const double share : {0.99, 0.9, 0.5}) {
+    const CacheSize size = size_for_share(curve, share);
+    if (size == knee.size || size == std::exchange(previous, size)) continue;
+    detail = fmt::format("{} with {}{}{}", format_percent(share, 0), describe(size),
+                         detail.empty() ? ". " : ", ", detail);
   }
-  if (const CacheSize most = size_for_share(curve, 0.9); most != knee.size) {
-    detail += fmt::format("Nine tenths take {}. ", describe(most));
-  }
-  detail +=
-      fmt::format("More than {} gains next to nothing. ", describe(size_for_share(curve, 0.99)));
-  return {fmt::format("With {}, LRU misses {} of requests and gets {} of the possible hits.",
-                      describe(knee.size), misses(knee),
-                      format_percent(share_of_possible_hits(knee.counts, curve), 0)),
-          detail + floor_sentence(analysis, workload)};
+  return {
+      fmt::format("With {}, LRU misses {} of requests and gets {} of an unlimited cache's hits.",
+                  describe(knee.size), misses(knee),
+                  format_share(share_of_possible_hits(knee.counts, curve), 0)),
+      (detail.empty() ? "" : "It gets " + detail) + floor_sentence(analysis, workload)};
 }
 
-/// Explains a size at which LRU is useless, as it is on a loop that does not fit.
-std::optional<Finding> starvation_finding(const Analysis& analysis) {
-  constexpr double next_to_none = 0.02;
-  std::optional<Finding> finding;
-  for (const Choice& choice : analysis.choices) {
-    if (share_of_possible_hits(choice.lru.counts, analysis.lru) >= next_to_none) continue;
-    finding = {
-        fmt::format("LRU gets {} hit with {}, because the working set is about {}.",
-                    choice.lru.counts.hits == 0 ? "no" : "hardly a", describe(choice.size()),
-                    describe(size_for_share(analysis.lru, 0.5))),
-        "That much is requested before the typical object returns, as in a loop or a scan, so a "
-        "smaller LRU cache evicts each object before it is needed again."};
-  }
-  return finding;
+Finding starvation_finding(const Choice& choice, std::span<const Outcome> curve) {
+  return {fmt::format("LRU gets {} hit with {}, because the working set is about {}.",
+                      choice.lru.counts.hits == 0 ? "no" : "hardly a", describe(choice.size()),
+                      describe(size_for_share(curve, 0.5))),
+          "That much is requested before the typical object returns, as in a loop or a scan, so a "
+          "smaller LRU cache evicts each object before it is needed again."};
 }
 
 Finding cliff_finding(const Cliff& cliff) {
@@ -69,10 +60,11 @@ Finding cliff_finding(const Cliff& cliff) {
 Finding policy_finding(const Analysis& analysis) {
   const Choice& choice = analysis.choices[analysis.most_telling];
   const std::string tried =
-      fmt::format("Configurations tried: {}. The best at each size was simulated unsampled.",
-                  format_count(analysis.sweep.size()));
+      fmt::format("Configurations tried at each size: {}. The best was simulated unsampled.",
+                  format_count(analysis.sweep.size() / analysis.choices.size()));
   if (choice.gain_over_lru() < least_gain) {
-    return {fmt::format("No configuration beats LRU by as much as {}.", format_points(least_gain)),
+    return {fmt::format("No configuration that was tried beats LRU by as much as {}.",
+                        format_points(least_gain)),
             tried};
   }
   std::string detail;
@@ -85,7 +77,7 @@ Finding policy_finding(const Analysis& analysis) {
   const double lru_bytes = choice.lru.counts.byte_miss_ratio();
   if (best_bytes >= lru_bytes + least_gain) {
     detail += fmt::format("It misses more bytes than LRU, though: {} against {}. ",
-                          format_percent(best_bytes), format_percent(lru_bytes));
+                          format_share(best_bytes), format_share(lru_bytes));
   }
   return {
       fmt::format("With {}, {} cuts the miss ratio from LRU's {} to {}.", describe(choice.size()),
@@ -96,16 +88,17 @@ Finding policy_finding(const Analysis& analysis) {
 Finding optimum_finding(const Analysis& analysis) {
   const Choice& choice = analysis.choices[analysis.most_telling];
   const bool is_bound = choice.optimum.is_bound;
-  std::string detail = is_bound ? "In bytes the optimum is known only as a bound."
-                                : "The optimum knows the future: no policy can miss less.";
+  std::string detail = is_bound
+                           ? "The optimum knows the future; in bytes, only a bound on it is known."
+                           : "The optimum knows the future: no policy can miss less.";
+  const std::string_view limit = is_bound ? "at most " : "";
   const Choice& farthest = *std::ranges::max_element(analysis.choices, {}, &Choice::gap_to_optimum);
   if (farthest.gap_to_optimum() >= choice.gap_to_optimum() + least_gain) {
-    detail += fmt::format(" The distance is greatest with {}: {}.", describe(farthest.size()),
-                          format_points(farthest.gap_to_optimum()));
+    detail += fmt::format(" The distance is greatest with {}: {}{}.", describe(farthest.size()),
+                          limit, format_points(farthest.gap_to_optimum()));
   }
   return {fmt::format("With {}, the best configuration is {}{} from the optimum.",
-                      describe(choice.size()), is_bound ? "at most " : "",
-                      format_points(choice.gap_to_optimum())),
+                      describe(choice.size()), limit, format_points(choice.gap_to_optimum())),
           detail};
 }
 
@@ -127,10 +120,10 @@ DataTable choices_table(const Analysis& analysis) {
       .caption = "Miss ratios, all unsampled.",
       .table = {{"size", "policy", "best", "lru", "optimum", "lru_needs", "ties"}},
       .columns = {{"size", "Size", size},
-                  {"policy", "Best configuration"},
-                  {"best", "Best", Measure::percent},
                   {"lru", "LRU", Measure::percent},
+                  {"best", "Best", Measure::percent},
                   {"optimum", is_bound ? "Optimum, at least" : "Optimum", Measure::percent},
+                  {"policy", "Best configuration"},
                   {"lru_needs", "LRU matches it at", size},
                   {"ties", "Ties with"}}};
   for (const Choice& choice : analysis.choices) {
@@ -151,7 +144,9 @@ Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
              floor_sentence(analysis, workload)}};
   }
   Findings findings = {size_finding(analysis, workload)};
-  if (const auto starvation = starvation_finding(analysis)) findings.push_back(*starvation);
+  if (const Choice* starved = largest_starved(analysis.choices, analysis.lru)) {
+    findings.push_back(starvation_finding(*starved, analysis.lru));
+  }
   if (const auto cliff = steepest_cliff(analysis.lru)) findings.push_back(cliff_finding(*cliff));
   findings.push_back(policy_finding(analysis));
   findings.push_back(optimum_finding(analysis));

@@ -4,6 +4,7 @@
 
 #include "analyzers/advice/sizing.hpp"
 #include "host/report/sections/analysis.hpp"
+#include "host/report/wording.hpp"
 #include "host/tables/outcome_table.hpp"
 
 namespace cachescope::report {
@@ -40,13 +41,16 @@ LineChart curve_chart(const Analysis& analysis, const std::string& measure, Rati
 
 DataTable needs_table(std::span<const TenantCurve> curves, const Objects& objects, Measure size) {
   DataTable shown = {.title = "Space that each tenant can use",
-                     .caption = "The first size on its curve with that share of its possible hits.",
+                     .caption = fmt::format(
+                         "LRU sizes that are enough for a share of the hits that it can get at "
+                         "all. They are rounded up, by as much as double, and to no less than {}.",
+                         describe(curves.front().lru.front().size)),
                      .table = {{"tenant", "requests", "floor", "half", "most"}},
                      .columns = {{"tenant", "Tenant"},
                                  {"requests", "Requests", Measure::requests},
                                  {"floor", "Miss at any size", Measure::percent},
-                                 {"half", "Half of the hits", size},
-                                 {"most", "Nine tenths", size}}};
+                                 {"half", "50% of hits", size},
+                                 {"most", "90% of hits", size}}};
   for (const TenantCurve& curve : curves) {
     const Counts& floor = unlimited(curve.lru);
     const auto needs = [&](double share) {
@@ -61,6 +65,14 @@ DataTable needs_table(std::span<const TenantCurve> curves, const Objects& object
 /// Requests, or seconds.
 double on_axis(Clock clock, std::uint64_t ticks) {
   return static_cast<double>(ticks) / static_cast<double>(clock == Clock::time ? one_second : 1);
+}
+
+/// Beside an axis of millions, `2m` would mislead.
+std::string in_words(Window window) {
+  const std::string text = describe(window);
+  return window.clock == Clock::time && text.ends_with('m')
+             ? text.substr(0, text.size() - 1) + " min"
+             : text;
 }
 
 }  // namespace
@@ -101,7 +113,7 @@ Section footprint_section(const Analysis& analysis) {
                      .series = {means}},
            LineChart{.title = "Working set over the trace",
                      .caption = fmt::format(
-                         "The distinct data in the last {}. Its peak is {}.", describe(set.window),
+                         "The distinct data in the last {}. Its peak is {}.", in_words(set.window),
                          describe(CacheSize{analysis.unit, amount_of(set.peak)})),
                      .x = {"Since the start", length},
                      .y = {.title = "Working set", .measure = amount, .min = 0},
@@ -109,8 +121,6 @@ Section footprint_section(const Analysis& analysis) {
 }
 
 Section tenant_curves_section(const Analysis& analysis, const Objects& objects) {
-  // About a megabyte of the page.
-  constexpr std::size_t most_tenants = 5000;
   const std::span<const TenantCurve> all = analysis.tenant_curves;
   if (all.empty()) return {};
   LineChart chart = {.title = "Miss ratio of each tenant, alone in an LRU cache",
@@ -118,11 +128,8 @@ Section tenant_curves_section(const Analysis& analysis, const Objects& objects) 
                      .x = size_axis(analysis.unit),
                      .y = {.title = "Miss ratio", .measure = Measure::percent, .min = 0, .max = 1},
                      .most_drawn = 10};
-  if (all.size() > most_tenants) {
-    chart.caption += fmt::format(" This page holds {} of them, and mrc.csv all {}.",
-                                 format_count(most_tenants), format_count(all.size()));
-  }
-  const auto shown = all.first(std::min(all.size(), most_tenants));
+  chart.caption += tenants_left_out(all.size(), "mrc.csv");
+  const auto shown = all.first(std::min(all.size(), most_tenants_shown));
   for (const TenantCurve& curve : shown) {
     chart.series.push_back(series_of(tenant_label(objects, curve.tenant), curve.lru,
                                      &Counts::miss_ratio, Stroke::line));

@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
-#include "host/report/plain_text.hpp"
+#include <algorithm>
+#include <set>
+
 #include "host/report/sections/analysis.hpp"
+#include "host/report/wording.hpp"
 
 namespace cachescope::report {
 namespace {
@@ -63,14 +66,23 @@ HeatMap window_increment_chart(const Choice& choice) {
   return chart;
 }
 
+bool shows_a_difference(const WindowIncrementMap& map) {
+  std::set<std::uint64_t> hits;
+  for (const std::vector<Outcome>& row : map.cells) {
+    for (const Outcome& cell : row) hits.insert(cell.counts.hits);
+  }
+  return hits.size() > 1;
+}
+
 }  // namespace
 
 Section policies_section(const Analysis& analysis) {
   Tabs rankings = {.selected = analysis.most_telling};
-  Tabs maps = rankings;
+  Tabs maps;
   for (const Choice& choice : analysis.choices) {
     rankings.tabs.push_back({describe(choice.size()), ranking_chart(choice)});
-    if (choice.map.windows.size() * choice.map.increments.size() < 2) continue;
+    if (!shows_a_difference(choice.map)) continue;
+    if (&choice == &analysis.choices[analysis.most_telling]) maps.selected = maps.tabs.size();
     maps.tabs.push_back({describe(choice.size()), window_increment_chart(choice)});
   }
   Section section = {"Which policy", {rankings}};

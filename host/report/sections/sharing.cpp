@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/report/wording.hpp"
 #include "host/tables/outcome_table.hpp"
 
 namespace cachescope::report {
@@ -45,7 +46,10 @@ bool is_partition(const Sharing& sharing) {
 void add_curves(const TenantAnalysis& analysis, std::size_t focus, Section& section) {
   const Axis x = size_axis(analysis.sizes[focus].unit);
   LineChart hits{.title = "Hit ratio by way of sharing",
-                 .caption = "optimal is the best fixed partition, chosen with hindsight.",
+                 .caption =
+                     "shared is one LRU for all; equal gives each tenant the same fixed partition, "
+                     "and optimal the best one in hindsight; memshare moves unreserved space to "
+                     "tenants that miss.",
                  .x = x,
                  .y = {"Hit ratio", Measure::percent}};
   LineChart interference{
@@ -70,7 +74,9 @@ void add_curves(const TenantAnalysis& analysis, std::size_t focus, Section& sect
     if (!is_partition(first)) interference.series.push_back(std::move(means));
   }
   if (!analysis.find("optimal", focus)) {
-    hits.caption = "cachescope tenants --policy optimal adds the best fixed partition.";
+    hits.caption =
+        "shared is one LRU for all; memshare moves unreserved space to tenants that miss. The "
+        "command “cachescope tenants” also gives the best fixed partition.";
   }
   if (std::ranges::any_of(analysis.sharings, &Sharing::is_sampled)) {
     interference.caption += " From a sample, without the tenants that are too small for it.";
@@ -83,7 +89,10 @@ BarChart changes_chart(const TenantAnalysis& analysis, std::size_t size, const O
   BarChart chart{.title = "Tenants improved and worse, with " + describe(analysis.sizes[size]),
                  .caption = "Each tenant's hit ratio against what one shared LRU gives it.",
                  .value = {.title = "Tenants", .measure = Measure::percent, .min = 0, .max = 1},
-                 .series = {{"Improved"}, {"Worse"}, {"Unchanged"}, {"The sample cannot tell"}},
+                 .series = {{"Improved"},
+                            {"Worse"},
+                            {.name = "Unchanged", .is_neutral = true},
+                            {.name = "The sample cannot tell", .is_neutral = true}},
                  .is_stacked = true,
                  .is_horizontal = true};
   for (const Sharing* sharing : featured_at(analysis, size)) {
@@ -100,18 +109,22 @@ BarChart changes_chart(const TenantAnalysis& analysis, std::size_t size, const O
 }
 
 BarChart spread_chart(const TenantAnalysis& analysis, std::size_t size, const Objects&) {
-  BarChart chart{.title = "Interference across tenants, with " + describe(analysis.sizes[size]),
-                 .caption = "The interference that so many of the tenants do not exceed.",
-                 .category_title = "Share of tenants",
-                 .value = {.title = "Interference", .measure = Measure::percent, .min = 0}};
+  BarChart chart{
+      .title = "Interference across tenants, with " + describe(analysis.sizes[size]),
+      .caption = "For each share of the tenants, the interference that none of them exceeds.",
+      .category_title = "Share of tenants",
+      .value = {.title = "Interference", .measure = Measure::percent, .min = 0}};
+  bool is_sampled = false;
   for (const Sharing* sharing : featured_at(analysis, size)) {
     if (is_partition(*sharing)) continue;
+    is_sampled |= sharing->is_sampled();
     const Spread& spread = sharing->interference;
     chart.categories = {"25%", "50%", "75%", "90%", "99%", "all"};
     chart.series.push_back(
         {sharing->whole.policy,
          {spread.p25, spread.median, spread.p75, spread.p90, spread.p99, spread.max}});
   }
+  if (is_sampled) chart.caption += " Estimated from a sample.";
   return chart;
 }
 
@@ -132,6 +145,20 @@ BarChart noise_chart(const TenantAnalysis& analysis, std::size_t size, const Obj
     chart.series[1].values.push_back(static_cast<double>(harm.missed));
   }
   return chart;
+}
+
+void add_hit_ratio_columns(const Sharing& sharing, DataTable& shown) {
+  const auto add = [&](const ShownColumn& column, auto value_of) {
+    add_column(shown.table, column.name, [&](std::size_t id) {
+      return cell_if(!sharing.tenants[id].is_unreliable, value_of(sharing.tenants[id]));
+    });
+    shown.columns.push_back(column);
+  };
+  add({sharing.whole.policy, "", Measure::percent},
+      [](const TenantOutcome& tenant) { return 1 - tenant.counts.miss_ratio(); });
+  if (sharing.whole.error == 0) return;
+  add({sharing.whole.policy + " error", "± Error", Measure::points},
+      [](const TenantOutcome& tenant) { return tenant.error; });
 }
 
 void add_harm_columns(const Sharing& shared, const Objects& objects, DataTable& shown) {
@@ -164,13 +191,7 @@ DataTable tenant_table(const TenantAnalysis& analysis, std::size_t size, const O
     shown.table.rows.push_back(
         {tenant_label(objects, id), featured[0]->tenants[id].counts.requests});
   }
-  for (const Sharing* sharing : featured) {
-    add_column(shown.table, sharing->whole.policy, [&](std::size_t id) {
-      const TenantOutcome& tenant = sharing->tenants[id];
-      return tenant.is_unreliable ? Cell() : Cell(1 - tenant.counts.miss_ratio());
-    });
-    shown.columns.push_back({sharing->whole.policy, "", Measure::percent});
-  }
+  for (const Sharing* sharing : featured) add_hit_ratio_columns(*sharing, shown);
   if (const Sharing* best = analysis.find("optimal", size)) {
     add_column(shown.table, "partition",
                [&](std::size_t id) { return best->tenants[id].allocation; });
@@ -183,6 +204,8 @@ DataTable tenant_table(const TenantAnalysis& analysis, std::size_t size, const O
   }
   std::ranges::stable_sort(shown.table.rows, std::greater(),
                            [](const auto& row) { return std::get<std::uint64_t>(row[1]); });
+  shown.table.rows.resize(std::min(shown.table.rows.size(), most_tenants_shown));
+  shown.caption += tenants_left_out(objects.tenant_names.size(), "tenants.csv");
   return shown;
 }
 

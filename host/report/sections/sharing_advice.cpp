@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/report/plain_text.hpp"
 #include "host/report/sections/sharing.hpp"
+#include "host/report/wording.hpp"
 #include "host/tables/outcome_table.hpp"
 #include "support/text.hpp"
 
@@ -18,16 +18,15 @@ std::string spoken_name(const Objects& objects, TenantId tenant) {
 }
 
 std::string misses_of(const Sharing& sharing) {
-  const std::string ratio = format_percent(sharing.whole.counts.miss_ratio());
+  const std::string ratio = format_share(sharing.whole.counts.miss_ratio());
   return sharing.whole.error == 0 ? ratio : ratio + " ± " + format_points(sharing.whole.error, 1);
 }
 
 std::string changes_of(const Sharing& sharing) {
-  std::string text =
-      fmt::format("Against one shared LRU, {} of tenants gain and {} lose",
-                  format_percent(sharing.improved, 0), format_percent(sharing.worse, 0));
+  std::string text = fmt::format("Against one shared LRU, {} of tenants gain and {} lose",
+                                 format_share(sharing.improved, 0), format_share(sharing.worse, 0));
   if (sharing.unknown > 0) {
-    text += fmt::format("; for {} the sample cannot tell", format_percent(sharing.unknown, 0));
+    text += fmt::format("; for {} the sample cannot tell", format_share(sharing.unknown, 0));
   }
   return text + ".";
 }
@@ -49,9 +48,9 @@ Finding noise_finding(const Sharing& shared, const Objects& objects) {
   return {
       fmt::format("{}, the noisiest neighbour is {}.", cache, spoken_name(objects, noisy.front())),
       fmt::format("Misses caused to other tenants{}: {}. For the average tenant, {} of the "
-                  "objects that others evict are asked for again.",
+                  "objects that others evict are asked for again: that is its interference.",
                   shared.is_sampled() ? ", estimated from a sample" : "", names,
-                  format_percent(shared.interference.mean, 0))};
+                  format_share(shared.interference.mean, 0))};
 }
 
 Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
@@ -61,16 +60,17 @@ Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
                               misses_of(sharing)),
                   changes_of(sharing)};
   finding.headline += shared ? fmt::format(", and one shared LRU {}.", misses_of(*shared)) : ".";
-  if (sharing.gap) {
-    finding.detail +=
-        *sharing.gap == 0
-            ? " No fixed partition that its objective allows does better."
-            : fmt::format(" It is within {} hits of the best that its objective allows.",
-                          format_count(*sharing.gap));
-  } else if (shared && !std::isnan(sharing.interference.mean + shared->interference.mean)) {
-    finding.detail += fmt::format(" Mean interference goes from {} to {}.",
-                                  format_percent(shared->interference.mean, 0),
-                                  format_percent(sharing.interference.mean, 0));
+  if (sharing.gap.value_or(0) > 0) {
+    finding.detail += fmt::format(" The search rounds, so up to {} more hits may be possible.",
+                                  format_count(sharing.gap.value_or(0)));
+  }
+  if (!sharing.gap && shared &&
+      !std::isnan(sharing.interference.mean + shared->interference.mean)) {
+    const std::string before = format_share(shared->interference.mean, 0);
+    const std::string after = format_share(sharing.interference.mean, 0);
+    finding.detail += before == after
+                          ? fmt::format(" Mean interference stays at {}.", after)
+                          : fmt::format(" Mean interference goes from {} to {}.", before, after);
   }
   return finding;
 }

@@ -5,16 +5,25 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/report/plain_text.hpp"
+#include "analyzers/tuners/hindsight.hpp"
+#include "host/report/wording.hpp"
 #include "host/tables/tune_tables.hpp"
 
 namespace cachescope::report {
 namespace {
 
-/// A smaller difference of miss ratios is no reason to change anything.
-constexpr double least_gain = 0.001;
-
 bool is_sampled(const Contest& contest) { return contest.entrants.front().outcome.sample_rate < 1; }
+
+/// A sentence to add where any of them is sampled, and else nothing.
+std::string sampling_note(std::span<const Contest> contests) {
+  if (std::ranges::none_of(contests, is_sampled)) return {};
+  double error = 0;
+  for (const Contest& contest : contests) {
+    for (const Judged& entrant : contest.entrants) error = std::max(error, entrant.outcome.error);
+  }
+  return fmt::format(" From a sample, whose overall miss ratios may be off by ±{}.",
+                     format_points(error));
+}
 
 double centre_of(const Tuning& tuning, std::size_t interval) {
   const Position start = interval * tuning.interval;
@@ -64,23 +73,22 @@ std::optional<HeatMap> knob_map(const Tuning& tuning, const Contest& contest, Kn
     }
   }
   if (lines == nullptr || lines->size() < 2) return std::nullopt;
-  map.cells.resize(lines->size());
+  map.cells = regrets_by_interval(*lines);
   for (const StaticLine& line : *lines) map.rows.centres.push_back(line.setting);
   for (std::size_t index = 0; index < lines->front().intervals.size(); ++index) {
-    const auto misses = [&](const StaticLine& line) { return line.intervals[index].miss_ratio(); };
-    const double fewest = misses(*std::ranges::min_element(*lines, {}, misses));
     map.columns.centres.push_back(centre_of(tuning, index));
-    for (std::size_t row = 0; row < lines->size(); ++row) {
-      map.cells[row].push_back(misses((*lines)[row]) - fewest);
-    }
   }
+  map.caption += sampling_note({&contest, 1});
   return map;
 }
 
 LineChart hit_ratio_chart(const Tuning& tuning, const Contest& contest) {
-  LineChart chart = {.title = "Hit ratio over time, with " + describe(contest.size),
-                     .x = time_axis(tuning),
-                     .y = {.title = "Hit ratio", .measure = Measure::percent}};
+  LineChart chart = {
+      .title = "Hit ratio over time, with " + describe(contest.size),
+      .caption = "A dashed line follows whichever static setting was best in each interval." +
+                 sampling_note({&contest, 1}),
+      .x = time_axis(tuning),
+      .y = {.title = "Hit ratio", .measure = Measure::percent}};
   const auto add = [&](std::string name, const std::vector<Counts>& intervals, Stroke stroke) {
     chart.series.push_back({std::move(name), {}, stroke});
     for (std::size_t index = 0; index < intervals.size(); ++index) {
@@ -98,39 +106,55 @@ LineChart hit_ratio_chart(const Tuning& tuning, const Contest& contest) {
   return chart;
 }
 
+void add_timelines(const Tuning& tuning, Section& section) {
+  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
+    Tabs maps;
+    for (const Contest& contest : tuning.contests) {
+      if (auto map = knob_map(tuning, contest, knob)) {
+        maps.tabs.push_back({describe(contest.size), std::move(*map)});
+      }
+    }
+    if (!maps.tabs.empty()) section.blocks.emplace_back(std::move(maps));
+  }
+  Tabs hit_ratios;
+  for (const Contest& contest : tuning.contests) {
+    hit_ratios.tabs.push_back({describe(contest.size), hit_ratio_chart(tuning, contest)});
+  }
+  section.blocks.emplace_back(std::move(hit_ratios));
+}
+
 DataTable regret_table(const Tuning& tuning) {
+  const Contest& first = tuning.contests.front();
+  const bool has_one_unit = std::ranges::all_of(
+      tuning.contests, [&](const Contest& other) { return other.size.unit == first.size.unit; });
   DataTable shown = {
       .title = "What each tuner loses",
       .caption =
-          "A regret is a miss ratio less the yardstick's, so a negative one beats it. The "
-          "static yardsticks are settings of the same policy.",
+          "Its miss ratio less a yardstick's, so a negative figure beats it. The static yardsticks "
+          "are settings of the same policy.",
       .table = {{"size", "policy", "misses", "error", "static", "hindsight", "opt", "best",
                  "metadata"}},
-      .columns = {{"size", "Size", Measure::count},
+      .columns = {{"size", "Size", has_one_unit ? measure_of(first.size.unit) : Measure::number},
                   {"policy", "Configuration"},
                   {"misses", "Miss ratio", Measure::percent},
-                  {"static", "Regret: best static", Measure::points},
-                  {"hindsight", "Best per interval", Measure::points},
-                  {"opt", "Optimum", Measure::points},
+                  {"static", "Behind best static", Measure::points},
+                  {"hindsight", "Behind best per interval", Measure::points},
+                  {"opt", "Behind optimum", Measure::points},
                   {"best", "Best static setting"}}};
   for (const Contest& contest : tuning.contests) {
     for (const Judged& entrant : contest.entrants) {
+      const bool has_settings = contest.has_settings(entrant);
       shown.table.rows.push_back(
-          {contest.size.amount, entrant.outcome.policy, entrant.outcome.counts.miss_ratio(),
-           entrant.outcome.error, entrant.regret_static, entrant.regret_hindsight,
-           entrant.regret_opt, contest.yardstick_of(entrant).best_static.policy,
-           entrant.cost.metadata_bytes.value_or(std::nan(""))});
+          {has_one_unit ? Cell(contest.size.amount) : Cell(describe(contest.size)),
+           entrant.outcome.policy, entrant.outcome.counts.miss_ratio(), entrant.outcome.error,
+           cell_if(has_settings, entrant.regret_static),
+           cell_if(has_settings, entrant.regret_hindsight), entrant.regret_opt,
+           cell_if(has_settings, contest.yardstick_of(entrant).best_static.policy),
+           cell_of(entrant.cost.metadata_bytes)});
     }
   }
-  const Contest& first = tuning.contests.front();
-  const auto in_first_unit = [&](const Contest& other) {
-    return other.size.unit == first.size.unit;
-  };
-  if (std::ranges::all_of(tuning.contests, in_first_unit)) {
-    shown.columns.front().measure = measure_of(first.size.unit);
-  }
   if (std::ranges::any_of(tuning.contests, is_sampled)) {
-    shown.columns.insert(shown.columns.begin() + 3, {"error", "Sampling error", Measure::points});
+    shown.columns.insert(shown.columns.begin() + 3, {"error", "± Error", Measure::points});
   } else {
     shown.columns.push_back({"metadata", "Metadata per object", Measure::bytes});
   }
@@ -148,13 +172,19 @@ Findings tuning_findings(const Tuning& tuning) {
         regret.mean <= -least_gain ? fmt::format("{} less than", format_points(-regret.mean, 2))
         : regret.mean < least_gain ? "about as often as"
                                    : fmt::format("{} more than", format_points(regret.mean, 2));
-    std::string detail = "That setting is picked with hindsight, for each size.";
+    std::string detail =
+        standing.cells == 1
+            ? fmt::format("That is with {}; the setting is picked with hindsight.",
+                          describe(regret.worst_size))
+            : fmt::format(
+                  "That is the mean over {} sizes; the setting is picked for each with hindsight.",
+                  standing.cells);
     if (regret.worst >= least_gain && standing.cells > 1) {
       detail += fmt::format(" The tuner loses most, {}, with {}.", format_points(regret.worst, 2),
                             describe(regret.worst_size));
     }
-    if (std::ranges::any_of(tuning.contests, is_sampled)) detail += " Estimated from a sample.";
-    return {{fmt::format("The best tuner, {}, misses {} its policy's best static setting.",
+    detail += sampling_note(tuning.contests);
+    return {{fmt::format("The best tuner tried, {}, misses {} its policy's best static setting.",
                          standing.policy, verdict),
              detail}};
   }
@@ -164,20 +194,8 @@ Findings tuning_findings(const Tuning& tuning) {
 Section tuning_section(const Tuning& tuning) {
   Section section = {"Adaptive tuners"};
   if (tuning.contests.empty()) return section;
-  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
-    Tabs maps;
-    for (const Contest& contest : tuning.contests) {
-      if (auto map = knob_map(tuning, contest, knob)) {
-        maps.tabs.push_back({describe(contest.size), std::move(*map)});
-      }
-    }
-    if (!maps.tabs.empty()) section.blocks.emplace_back(std::move(maps));
-  }
-  Tabs hit_ratios;
-  for (const Contest& contest : tuning.contests) {
-    hit_ratios.tabs.push_back({describe(contest.size), hit_ratio_chart(tuning, contest)});
-  }
-  section.blocks.emplace_back(std::move(hit_ratios));
+  // One interval has no course to draw.
+  if (tuning.accesses > tuning.interval) add_timelines(tuning, section);
   section.blocks.emplace_back(regret_table(tuning));
   return section;
 }

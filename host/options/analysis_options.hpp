@@ -1,10 +1,27 @@
 #pragma once
 
+#include <optional>
+
 #include "analyzers/curves/curve_options.hpp"
+#include "analyzers/sampling/sampling.hpp"
 #include "host/options/option_list.hpp"
 #include "support/execution.hpp"
+#include "support/quantity.hpp"
 
+// Options that several commands spell the same way.
 namespace cachescope {
+
+class PolicyRegistry;
+
+/// `--size` and `--unit`. `usual` says what the command does without a size.
+void declare_sizes(OptionList& options, std::string_view usual, SizeList& target);
+
+/// `--policy`, or another option that takes specs of the policies in `registry`.
+void declare_specs(OptionList& options, std::string name, std::string help,
+                   const PolicyRegistry& registry, std::vector<std::string>& target);
+
+void declare_sampling(OptionList& options, Sampling& target);
+void declare_miss_penalty(OptionList& options, std::optional<Time>& target);
 
 /// `--backend`. One that cannot run is refused at once, before a trace is read.
 void declare_backend(OptionList& options, Backend& target);

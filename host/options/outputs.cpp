@@ -1,0 +1,40 @@
+#include "host/options/outputs.hpp"
+
+namespace cachescope {
+
+void ReportOutput::declare(OptionList& options) {
+  std::string help = "Write a page of charts, report.html, and CSV files into this directory";
+  if (is_wanted()) help += ". Default: " + directory_;
+  options.add("-o,--output", "DIR", std::move(help), [this](std::string_view value) {
+    if (value.empty()) throw UsageError("give a directory, such as -o report");
+    directory_ = value;
+  });
+}
+
+void ReportOutput::check() const {
+  if (is_wanted()) report::check_report_directory(directory_);
+}
+
+std::string ReportOutput::write(report::Page page, const Invocation& invocation) const {
+  page.command_line = invocation.command_line;
+  return "The report is " + report::write_report(page, directory_) + "\n";
+}
+
+void CsvOutput::declare(OptionList& options, std::string name, std::string help) {
+  options.text(std::move(name), "FILE", std::move(help), path_);
+}
+
+void CsvOutput::open() {
+  if (is_wanted()) file_.emplace(path_);
+}
+
+void CsvOutput::write(std::string_view text) {
+  if (file_) file_->write(text);
+}
+
+CommandResult CsvOutput::finish(CommandResult result) {
+  if (file_) file_->commit();
+  return path_ == "-" ? CommandResult() : std::move(result);
+}
+
+}  // namespace cachescope
