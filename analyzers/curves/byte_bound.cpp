@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "analyzers/curves/reuse.hpp"
-#include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace cachescope {
 namespace {
@@ -98,23 +98,18 @@ std::vector<Volume> most_hits_in_bytes(const Workload& workload,
   const Position warmup = std::min(workload.warmup, workload.accesses());
   Knapsack hits;
   Knapsack byte_hits;
-  ReuseFinder finder(object_set_of(workload.objects));
-  std::vector<Reuse> reuses;
-  for_each_run(workload, execution, [&](const AccessRun& run) {
-    finder.find(run, reuses);
-    parallel_tasks(2, [&](std::size_t task) {
-      for (const Reuse& reuse : reuses) {
-        if (reuse.size > sizes.back()) continue;
-        const auto first_size = static_cast<std::uint32_t>(
-            reuse.size <= sizes.front()
-                ? 0
-                : std::ranges::lower_bound(sizes, reuse.size) - sizes.begin());
-        // Space is free during the warm-up, which adds nothing to the budget either.
-        const Uint128 length = reuse.end - std::max(reuse.start, warmup);
-        if (task == 0) hits.offer(length * reuse.size, 1, first_size);
-        if (task == 1 && reuse.size > 0) byte_hits.offer(length, reuse.size, first_size);
-      }
-    });
+  share_reuses(workload, execution, 2, [&](std::size_t task, std::span<const Reuse> reuses) {
+    for (const Reuse& reuse : reuses) {
+      if (reuse.size > sizes.back()) continue;
+      const auto first_size = static_cast<std::uint32_t>(
+          reuse.size <= sizes.front()
+              ? 0
+              : std::ranges::lower_bound(sizes, reuse.size) - sizes.begin());
+      // Space is free during the warm-up, which adds nothing to the budget either.
+      const Uint128 length = reuse.end - std::max(reuse.start, warmup);
+      if (task == 0) hits.offer(length * reuse.size, 1, first_size);
+      if (task == 1 && reuse.size > 0) byte_hits.offer(length, reuse.size, first_size);
+    }
   });
   hits.close();
   byte_hits.close();
