@@ -42,21 +42,36 @@ HWY_INLINE T add_before(T* level, std::size_t child, T amount) {
   return own;
 }
 
-/// Slot 0 has no earlier sibling at any level, so first accesses need no branch of their own.
-HWY_INLINE std::uint64_t unless_first(std::size_t slot, std::uint64_t depth) {
-  return (depth | (std::uint64_t{0} - (slot == no_slot ? 1 : 0))) & infinite_depth;
-}
+/// The moves that vacate a slot. The others leave the tree as it is.
+struct Moves {
+  HWY_INLINE Moves(std::span<const Slot> from, std::uint64_t* depths) {
+    std::size_t found = 0;
+    for (std::size_t at = 0; at < from.size(); ++at) {
+      slot[found] = from[at];
+      index[found] = static_cast<std::uint16_t>(at);
+      found += from[at] != no_slot ? 1 : 0;
+    }
+    count = found;
+    std::fill_n(slot.begin() + count, lookahead, no_slot);
+    std::fill_n(depths, from.size(), infinite_depth);
+  }
+
+  std::array<Slot, most_moves + lookahead> slot;
+  std::array<std::uint16_t, most_moves> index;
+  std::size_t count;
+};
 
 template <std::size_t WideLevels>
 void move_counted_at_height(const RankTree::Levels levels, std::size_t next,
                             std::span<const Slot> from, std::uint64_t* depths) {
-  for (std::size_t at = 0; at < from.size(); ++at) {
+  const Moves moves(from, depths);
+  for (std::size_t move = 0, count = moves.count; move < count; ++move) {
     if constexpr (WideLevels > 1) {
-      const std::size_t ahead = from[std::min(at + lookahead, from.size() - 1)];
+      const std::size_t ahead = moves.slot[move + lookahead];
       prefetch_line(levels.vacated + (ahead >> 6));
       prefetch_line(levels.narrow[0] + (ahead >> 6));
     }
-    const std::size_t slot = from[at];
+    const std::size_t slot = moves.slot[move];
     std::uint64_t& word = levels.vacated[slot >> 6];
     std::size_t vacated = __builtin_popcountll(word >> (slot & 63));
     word |= std::uint64_t{1} << (slot & 63);
@@ -65,7 +80,8 @@ void move_counted_at_height(const RankTree::Levels levels, std::size_t next,
     for (std::size_t level = 0; level != WideLevels; ++level) {
       vacated += add_before<16, std::uint32_t>(levels.wide[level], slot >> (14 + 4 * level), 1);
     }
-    depths[at] = unless_first(slot, next + at - slot - vacated);
+    const std::size_t at = moves.index[move];
+    depths[at] = next + at - slot - vacated;
   }
 }
 
@@ -77,29 +93,60 @@ void move_counted(const RankTree::Levels& levels, std::size_t next, std::span<co
   by_height[levels.wide_count](levels, next, from, depths);
 }
 
-/// `to_come` is the weight of the new slots, which are filled already: a query takes off those
-/// that are later than its own.
-void move_weighted(const WeightedRankTree::Levels& tree, std::uint64_t to_come,
+/// The new slots, from `next` on, are taken already. A slot's entry changes only after that of its
+/// own move was read.
+void move_weighted(const WeightedRankTree::Levels& tree, std::size_t next,
                    std::span<const Slot> from, const std::uint64_t* weights,
                    std::uint64_t* depths) {
   const WeightedRankTree::Levels levels = tree;
   const std::size_t height = levels.count;
-  for (std::size_t at = 0; at < from.size(); ++at) {
-    const std::size_t ahead = from[std::min(at + lookahead, from.size() - 1)];
+  const Moves moves(from, depths);
+  for (std::size_t move = 0, count = moves.count; move < count; ++move) {
+    const std::size_t ahead = moves.slot[move + lookahead];
     prefetch_line(levels.sums[0] + ahead);
     prefetch_line(levels.sums[1] + (ahead >> 3));
     prefetch_line(levels.sums[2] + (ahead >> 6));
+    const std::size_t slot = moves.slot[move];
+    const std::size_t at = moves.index[move];
     const std::uint64_t weight = weights[at];
-    const std::size_t slot = from[at];
-    to_come -= weight;
-    std::uint64_t later = 0;
+    std::uint64_t depth = levels.sums[0][next + at];
 #pragma GCC unroll 11
     for (std::size_t level = 0; level < levels.sums.size(); ++level) {
       if (level == height) break;
-      later += add_before<8>(levels.sums[level], slot >> (3 * level), 0 - weight);
+      depth -= add_before<8>(levels.sums[level], slot >> (3 * level), weight);
     }
-    depths[at] = unless_first(slot, later - to_come);
+    depths[at] = depth;
   }
+}
+
+/// Replaces each slot by its rank among the live ones: those above `floor` and below `next` that
+/// `vacated` does not have.
+std::size_t renumber(const std::uint64_t* vacated, Slot floor, Slot next, SlotColumn slots) {
+  struct Word {
+    std::uint64_t live;
+    std::uint64_t live_before;
+  };
+  const auto up_to = [](std::size_t slot) { return ~std::uint64_t{0} >> (63 - (slot & 63)); };
+  const std::size_t first_word = floor >> 6;
+  const std::size_t last_word = (next - 1) >> 6;
+  Buffer<Word> words(last_word + 1 - first_word);
+  std::size_t live = 0;
+  for (std::size_t word = first_word; word <= last_word; ++word) {
+    std::uint64_t bits = ~vacated[word];
+    if (word == first_word) bits &= ~up_to(floor);
+    if (word == last_word) bits &= up_to(next - 1);
+    words[word - first_word] = {bits, live};
+    live += __builtin_popcountll(bits);
+  }
+  const auto word_of = [&](Slot slot) { return &words[(std::max(slot, floor) >> 6) - first_word]; };
+  for (std::size_t object = 0; object < slots.count; ++object) {
+    prefetch_line(word_of(slots[std::min(object + (2 * lookahead), slots.count - 1)]));
+    const Slot slot = std::max(slots[object], floor);
+    const Word& word = *word_of(slot);
+    slots[object] =
+        static_cast<Slot>(word.live_before + __builtin_popcountll(word.live & up_to(slot)));
+  }
+  return live;
 }
 
 }  // namespace
@@ -112,6 +159,7 @@ namespace {
 
 HWY_EXPORT(move_counted);
 HWY_EXPORT(move_weighted);
+HWY_EXPORT(renumber);
 
 /// Where each level starts in one array, and where the last ends. Levels are added until one node
 /// covers `children`, and there are at least `fewest`.
@@ -151,6 +199,12 @@ void RankTree::reset(std::size_t live) {
   next_ = static_cast<Slot>(live + 1);
 }
 
+std::size_t RankTree::compact(SlotColumn slots, Slot floor) {
+  const std::size_t live = HWY_DYNAMIC_DISPATCH(renumber)(vacated_.data(), floor, next_, slots);
+  reset(live);
+  return live;
+}
+
 void RankTree::move_to_front(std::span<const Slot> from, std::uint64_t* depths) {
   HWY_DYNAMIC_DISPATCH(move_counted)(levels_, next_, from, depths);
   next_ += static_cast<Slot>(from.size());
@@ -160,45 +214,36 @@ WeightedRankTree::WeightedRankTree(std::size_t slots) {
   levels_.count = lay_out(slots, 8, 3, sums_, levels_.sums);
 }
 
-void WeightedRankTree::reset(std::span<const std::uint64_t> weights) {
-  if (next_ > 1) std::ranges::fill(sums_, 0);
+void WeightedRankTree::reset(std::size_t live, const std::function<void(std::uint64_t*)>& weigh) {
+  if (next_ > 1) std::fill(levels_.sums[1], sums_.end(), 0);
+  weigh(levels_.sums[0]);
   next_ = 1;
-  append(weights);
+  appended_ = 0;
+  append({levels_.sums[0] + 1, live});
 }
 
-/// A level at a time: each node takes its children's new weight, and hands its own sum up.
-std::uint64_t WeightedRankTree::append(std::span<const std::uint64_t> weights) {
-  constexpr std::size_t batch = 1024;
-  std::array<std::uint64_t, (batch / 8) + 2> node_sums;
-  std::uint64_t total = 0;
-  for (std::size_t done = 0; done < weights.size(); done += batch) {
-    std::span<const std::uint64_t> added =
-        weights.subspan(done, std::min(batch, weights.size() - done));
-    std::size_t first = next_;
-    next_ += static_cast<Slot>(added.size());
-    for (std::uint64_t* level : std::span(levels_.sums).first(levels_.count)) {
-      const std::size_t end = first + added.size();
-      std::size_t nodes = 0;
-      for (std::size_t node = first / 8 * 8; node < end; node += 8) {
-        std::uint64_t later = 0;
-        for (std::size_t child = std::min(node + 8, end); child-- > node;) {
-          level[child] += later;
-          later += child >= first ? added[child - first] : 0;
-        }
-        node_sums[nodes++] = later;
-      }
-      added = {node_sums.data(), nodes};
-      first /= 8;
-    }
-    total += added.front();
+std::size_t WeightedRankTree::compact(SlotColumn slots, Slot floor) const {
+  Buffer<std::uint64_t> vacated((std::size_t{next_} + 63) >> 6);
+  std::ranges::fill(vacated, ~std::uint64_t{0});
+  for (std::size_t object = 0; object < slots.count; ++object) {
+    vacated[slots[object] >> 6] &= ~(std::uint64_t{1} << (slots[object] & 63));
   }
-  return total;
+  return HWY_DYNAMIC_DISPATCH(renumber)(vacated.data(), floor, next_, slots);
+}
+
+void WeightedRankTree::append(std::span<const std::uint64_t> weights) {
+  std::uint64_t* entry = levels_.sums[0] + next_;
+  std::uint64_t appended = appended_;
+  for (const std::uint64_t weight : weights) *entry++ = std::exchange(appended, appended + weight);
+  appended_ = appended;
+  next_ += static_cast<Slot>(weights.size());
 }
 
 void WeightedRankTree::move_to_front(std::span<const Slot> from, const std::uint64_t* weights,
                                      std::uint64_t* depths) {
-  HWY_DYNAMIC_DISPATCH(move_weighted)(levels_, append({weights, from.size()}), from, weights,
-                                      depths);
+  const Slot first = next_;
+  append({weights, from.size()});
+  HWY_DYNAMIC_DISPATCH(move_weighted)(levels_, first, from, weights, depths);
 }
 
 }  // namespace cachescope::simd

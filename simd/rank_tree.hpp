@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <span>
 
@@ -19,6 +20,17 @@ using Slot = std::uint32_t;
 inline constexpr Slot no_slot = 0;
 /// The depth of an object that had no slot. Fits a signed integer, which converts faster.
 inline constexpr std::uint64_t infinite_depth = std::numeric_limits<std::int64_t>::max();
+/// The most slots that one call may move.
+inline constexpr std::size_t most_moves = 1024;
+
+/// Every object's slot, as one of the `stride` words that the object has.
+struct SlotColumn {
+  Slot* first = nullptr;
+  std::size_t count = 0;
+  std::size_t stride = 1;
+
+  Slot& operator[](std::size_t object) const { return first[object * stride]; }
+};
 
 /// Depths in objects: a bitmap of vacated slots under a 16-ary tree that counts them.
 class RankTree {
@@ -28,6 +40,9 @@ class RankTree {
 
   /// Starts again with the first `live` slots taken.
   void reset(std::size_t live);
+  /// Numbers the live slots from 1, in order, and returns how many there are. Those up to `floor`
+  /// become `no_slot`; above it, `slots` must have all that were not vacated.
+  std::size_t compact(SlotColumn slots, Slot floor);
   /// For each of `from` in turn, takes the next slot and vacates that one. Its depth counts itself.
   void move_to_front(std::span<const Slot> from, std::uint64_t* depths);
 
@@ -46,13 +61,17 @@ class RankTree {
   Slot next_ = 1;
 };
 
-/// Depths in bytes: an 8-ary tree of the live slots' weights, one cache line per node.
+/// Depths in bytes: an 8-ary tree of the vacated weight, one cache line per node. A slot's own
+/// entry starts at the weight of all slots before it, so that taking a slot changes no other level.
 class WeightedRankTree {
  public:
   explicit WeightedRankTree(std::size_t slots);
 
-  /// Starts again with one slot taken for each weight.
-  void reset(std::span<const std::uint64_t> weights);
+  /// Starts again with the first `live` slots taken. `weigh` sets their weights in an array by
+  /// slot, and may write anything to that of `no_slot`.
+  void reset(std::size_t live, const std::function<void(std::uint64_t*)>& weigh);
+  /// As in `RankTree`, but `reset` must follow.
+  std::size_t compact(SlotColumn slots, Slot floor) const;
   /// As in `RankTree`. An object must have the same weight at every access.
   void move_to_front(std::span<const Slot> from, const std::uint64_t* weights,
                      std::uint64_t* depths);
@@ -63,11 +82,12 @@ class WeightedRankTree {
   };
 
  private:
-  /// Takes a slot for each weight, and returns their sum.
-  std::uint64_t append(std::span<const std::uint64_t> weights);
+  /// Takes a slot for each weight.
+  void append(std::span<const std::uint64_t> weights);
 
   Buffer<std::uint64_t> sums_;
   Levels levels_;
+  std::uint64_t appended_ = 0;
   Slot next_ = 1;
 };
 

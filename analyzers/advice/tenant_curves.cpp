@@ -38,9 +38,11 @@ std::vector<TenantCurve> tenant_curves(const Workload& workload, Unit unit, Back
                                        const Execution& execution) {
   if (!workload.objects.has_tenants()) return {};
   std::vector<TenantCurve> curves(workload.objects.tenant_names.size());
-  const CurveOptions options = {tenant_sizes(workload.objects, unit), TenantView::alone, backend};
+  const CurveOptions options = {.sizes = tenant_sizes(workload.objects, unit),
+                                .tenants = TenantView::alone,
+                                .backend = backend,
+                                .only_tenants = true};
   for (Outcome& outcome : lru_curves(workload, options, execution)) {
-    if (outcome.tenant == all_tenants) continue;
     TenantCurve& curve = curves[outcome.tenant];
     curve.tenant = outcome.tenant;
     curve.lru.push_back(std::move(outcome));

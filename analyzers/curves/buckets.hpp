@@ -13,15 +13,14 @@ namespace cachescope {
 /// time unless the bounds are dense: a table by the value's leading bits gives the place to look.
 class Buckets {
  public:
-  explicit Buckets(std::span<const std::uint64_t> bounds) : first_(cell_of(largest) + 1) {
+  explicit Buckets(std::span<const std::uint64_t> bounds) {
     bounds_.reserve(bounds.size() + 1);
     // `largest` stands for infinity, which no bound reaches.
     for (const std::uint64_t bound : bounds) bounds_.push_back(std::min(bound, largest - 1));
     bounds_.push_back(largest);
-    std::uint32_t bucket = 0;
-    for (std::size_t cell = 0; cell < first_.size(); ++cell) {
-      while (cell_of(bounds_[bucket]) < cell) ++bucket;
-      first_[cell] = bucket;
+    first_.reserve(cell_of(largest) + 1);
+    for (std::uint32_t bucket = 0; bucket < bounds_.size(); ++bucket) {
+      first_.resize(cell_of(bounds_[bucket]) + 1, bucket);
     }
   }
 

@@ -14,6 +14,8 @@ struct CurveOptions {
   /// Ignored for a trace without tenants.
   TenantView tenants = TenantView::none;
   Backend backend = Backend::automatic;
+  /// Leaves out the `*` rows beside tenants alone, which take passes of their own.
+  bool only_tenants = false;
 };
 
 inline TenantView view_for(const Objects& objects, TenantView asked) {

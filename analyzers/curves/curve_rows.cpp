@@ -6,7 +6,9 @@
 namespace cachescope {
 
 CurveRows::CurveRows(const Objects& objects, const CurveOptions& options, std::string_view policy)
-    : view_(view_for(objects, options.tenants)), by_size_(options.sizes.size()) {
+    : view_(view_for(objects, options.tenants)),
+      only_tenants_(options.only_tenants && view_ == TenantView::alone),
+      by_size_(options.sizes.size()) {
   for (const CacheSize size : options.sizes) require_sizes(objects, size.unit);
   const std::size_t tenants = view_ == TenantView::none ? 0 : objects.tenant_names.size();
   rows_.reserve((tenants + 1) * options.sizes.size());
@@ -44,7 +46,7 @@ void CurveRows::set(TenantId tenant, Unit unit, std::span<const std::uint64_t> a
   }
 }
 
-void CurveRows::set(TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
+void CurveRows::set(TenantId first, Unit unit, std::span<const std::uint64_t> amounts,
                     std::span<const Volume> histogram) {
   const std::size_t buckets = amounts.size() + 1;
   std::vector<Counts> counts(amounts.size());
@@ -57,12 +59,12 @@ void CurveRows::set(TenantView view, Unit unit, std::span<const std::uint64_t> a
       hit += cells[index];
       counts[index] = {all.requests, hit.requests, all.bytes, hit.bytes};
     }
-    set(view == TenantView::none ? all_tenants : static_cast<TenantId>(row), unit, amounts, counts);
+    set(first + static_cast<TenantId>(row), unit, amounts, counts);
   }
 }
 
 std::vector<TenantView> CurveRows::passes() const {
-  if (view_ == TenantView::alone) return {TenantView::none, TenantView::alone};
+  if (view_ == TenantView::alone && !only_tenants_) return {TenantView::none, TenantView::alone};
   return {view_};
 }
 
@@ -72,6 +74,7 @@ std::vector<Outcome> CurveRows::take() {
       rows_[row % by_size_.size()].counts += rows_[row].counts;
     }
   }
+  if (only_tenants_) rows_.erase(rows_.begin(), rows_.begin() + std::ssize(by_size_));
   return std::move(rows_);
 }
 

@@ -25,13 +25,14 @@ class CurveRows {
   void set(TenantId tenant, Unit unit, std::span<const std::uint64_t> amounts,
            std::span<const Counts> counts);
   /// The same from a histogram of requests by the first of `amounts` at which they hit, with a last
-  /// bucket for none. It has one row for the view `none`, else one per tenant.
-  void set(TenantView view, Unit unit, std::span<const std::uint64_t> amounts,
+  /// bucket for none. It has a row for `first`, and for each tenant after it if there is more.
+  void set(TenantId first, Unit unit, std::span<const std::uint64_t> amounts,
            std::span<const Volume> histogram);
   std::vector<Outcome> take();
 
  private:
   TenantView view_;
+  bool only_tenants_;
   std::vector<std::size_t> by_size_;  // indices of the `*` rows
   std::vector<Outcome> rows_;
 };

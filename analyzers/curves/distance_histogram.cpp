@@ -15,19 +15,43 @@ namespace {
 /// Adds requests to a histogram. `tenants` is empty where they all go to its first row.
 struct Counter {
   const Buckets& buckets;
-  std::span<const std::uint64_t> sizes;
   std::span<const TenantId> tenants;
   Volume* histogram;
 
-  void operator()(const AccessRun& run, std::span<const Distance> distances) const {
+  void operator()(const AccessRun& run, std::span<const Distance> distances,
+                  std::span<const std::uint64_t> sizes) const {
     if (run.is_warmup) return;
-    // Short loops without branches, so that their cache misses overlap.
+    if (!run.flags.empty() || !tenants.empty()) {
+      add_in_general(run, distances, sizes);
+    } else if (sizes.empty()) {
+      for (const Distance distance : distances) ++histogram[buckets.of(distance)].requests;
+    } else {
+      add_sized(distances, sizes);
+    }
+  }
+
+  /// Misses are summed apart: in a small cache most requests would wait for that one cell.
+  void add_sized(std::span<const Distance> distances, std::span<const std::uint64_t> sizes) const {
+    std::array<std::uint16_t, RecencyStack::batch> reused;
+    std::size_t count = 0;
+    std::uint64_t other_bytes = 0;
+    for (std::size_t at = 0; at < distances.size(); ++at) {
+      reused[count] = static_cast<std::uint16_t>(at);
+      count += distances[at] != never_hits ? 1 : 0;
+      other_bytes += sizes[at];
+    }
+    for (const std::size_t at : std::span(reused).first(count)) {
+      histogram[buckets.of(distances[at])] += {1, sizes[at]};
+      other_bytes -= sizes[at];
+    }
+    histogram[buckets.count() - 1] += {distances.size() - count, other_bytes};
+  }
+
+  /// Short loops without branches, so that their cache misses overlap.
+  void add_in_general(const AccessRun& run, std::span<const Distance> distances,
+                      std::span<const std::uint64_t> sizes) const {
     std::array<Volume*, RecencyStack::batch> cells;
     const std::size_t count = distances.size();
-    if (run.flags.empty() && tenants.empty() && sizes.empty()) {
-      for (const Distance distance : distances) ++histogram[buckets.of(distance)].requests;
-      return;
-    }
     for (std::size_t at = 0; at < count; ++at) cells[at] = histogram + buckets.of(distances[at]);
     Volume uncounted;
     for (std::size_t at = 0; at < run.flags.size(); ++at) {
@@ -45,15 +69,14 @@ struct Counter {
       cells[at] = run.is_counted(at) ? cells[at] : &uncounted;
     }
     for (std::size_t at = 0; at < count; ++at) {
-      *cells[at] += {1, sizes.empty() ? 0 : sizes[run.object[at]]};
+      *cells[at] += {1, sizes.empty() ? 0 : sizes[at]};
     }
   }
 };
 
 /// A column may be a mapped file, whose small pages make each random read miss the TLB.
-template <class T>
-Buffer<T> on_huge_pages(std::span<const T> column) {
-  Buffer<T> copy(column.size());
+Buffer<TenantId> on_huge_pages(std::span<const TenantId> column) {
+  Buffer<TenantId> copy(column.size());
   std::ranges::copy(column, copy.begin());
   return copy;
 }
@@ -118,25 +141,29 @@ std::vector<Volume> in_one_cache(const Workload& workload, const DistanceQuery& 
     return warmup + (counted * stretch / stretches);
   };
 
-  // tops[s] holds the objects accessed between the starts of stretches s - 1 and s.
+  // tops[s] holds the objects accessed between the cuts s - 1 and s. Without a warm-up the first
+  // stretch needs none, and its thread takes half of the second's.
+  const auto cut = [&](std::size_t stretch) {
+    return stretch == 0 && warmup == 0 && stretches > 1 ? start_of(1) / 2 : start_of(stretch);
+  };
   std::vector<DistinctObjects> tops;
   tops.reserve(stretches);
   while (tops.size() < stretches) tops.emplace_back(objects.count());
   parallel_tasks(stretches, [&](std::size_t stretch) {
-    const auto before = workload.object.span().first(start_of(stretch));
-    const auto since = before.subspan(stretch == 0 ? 0 : start_of(stretch - 1));
+    const auto before = workload.object.span().first(cut(stretch));
+    const auto since = before.subspan(stretch == 0 ? 0 : cut(stretch - 1));
     tops[stretch].add(since.rbegin(), since.rend());
   });
   execution.progress->advance(warmup);
 
-  const auto sizes = on_huge_pages(objects.size.span());
   const auto tenants = on_huge_pages(rows_of_objects(objects, query.view));
   std::vector<Buffer<Volume>> histograms(stretches);
   parallel_tasks(stretches, [&](std::size_t stretch) {
-    RecencyStack stack({objects.count(), sizes}, query.measure);
-    stack.preload(merged(std::span(tops).first(stretch + 1), objects.count()).list());
+    RecencyStack stack(object_set_of(objects), query.measure);
+    if (start_of(stretch) > 0)
+      stack.preload(merged(std::span(tops).first(stretch + 1), objects.count()).list());
     histograms[stretch].resize(cells);
-    const Counter counter{buckets, sizes, tenants, histograms[stretch].data()};
+    const Counter counter{buckets, tenants, histograms[stretch].data()};
     for_each_run(workload, start_of(stretch), start_of(stretch + 1), 1 << 20,
                  [&](const AccessRun& run) {
                    stack.access(run, counter);
@@ -160,10 +187,7 @@ std::vector<Volume> in_own_caches(const Workload& workload, const DistanceQuery&
   }
   std::vector<Volume> histogram(streams.tenants() * buckets.count());
   streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
-    stacks[tenant].access(
-        run,
-        Counter{
-            buckets, streams.objects_of(tenant).size, {}, &histogram[tenant * buckets.count()]});
+    stacks[tenant].access(run, Counter{buckets, {}, &histogram[tenant * buckets.count()]});
   });
   return histogram;
 }
@@ -180,33 +204,24 @@ std::vector<Volume> distance_histogram(const Workload& workload, const DistanceQ
 std::vector<Volume> octave_histogram(const Workload& workload,
                                      std::span<const std::uint64_t> bounds, TenantView view,
                                      const Execution& execution) {
+  const Objects& objects = workload.objects;
   const Buckets buckets(bounds);
   const std::vector<Volume> requested = count_requests(workload, view);
   std::vector<Volume> histogram(requested.size() * buckets.count());
   for (std::size_t row = 0; row < requested.size(); ++row) {
     histogram[((row + 1) * buckets.count()) - 1] = requested[row];
   }
-  const auto add = [&](const Workload& own, std::span<const TenantId> rows, Volume* first_row,
-                       const Execution& own_execution) {
-    OctaveStack stack(object_set_of(own.objects), bounds.front(), bounds.back() + 1);
-    for_each_run(own, own_execution, [&](const AccessRun& run) {
-      stack.access(run, [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
-        Volume* row = first_row + (rows.empty() ? 0 : rows[object] * buckets.count());
-        const std::uint64_t size = own.objects.size[object];
-        row[buckets.of(from)] += {1, size};
-        // Sums wrap around, so a hit that is lost again is taken off.
-        row[buckets.of(until)] += {~std::uint64_t{0}, 0 - size};
-      });
+  const std::span<const TenantId> rows = rows_of_objects(objects, view);
+  OctaveStack stack(object_set_of(objects), bounds.front(), bounds.back() + 1);
+  for_each_run(workload, execution, [&](const AccessRun& run) {
+    stack.access(run, [&](ObjectId object, std::uint64_t from, std::uint64_t until) {
+      Volume* row = &histogram[rows.empty() ? 0 : rows[object] * buckets.count()];
+      const std::uint64_t size = objects.size[object];
+      row[buckets.of(from)] += {1, size};
+      // Sums wrap around, so a hit that is lost again is taken off.
+      row[buckets.of(until)] += {~std::uint64_t{0}, 0 - size};
     });
-  };
-  if (view == TenantView::alone) {
-    for_each_tenant(workload, execution,
-                    [&](TenantId tenant, const Workload& own, const Execution& silent) {
-                      add(own, {}, &histogram[tenant * buckets.count()], silent);
-                    });
-  } else {
-    add(workload, rows_of_objects(workload.objects, view), histogram.data(), execution);
-  }
+  });
   return histogram;
 }
 

@@ -23,6 +23,7 @@ std::vector<Volume> distance_histogram(const Workload& workload, const DistanceQ
                                        const Execution& execution);
 
 /// The same for byte sizes of which the last is at most twice the first, whatever fits in each.
+/// The view is `none` or `shared`.
 std::vector<Volume> octave_histogram(const Workload& workload,
                                      std::span<const std::uint64_t> bounds, TenantView view,
                                      const Execution& execution);

@@ -7,6 +7,7 @@
 #include "analyzers/curves/distance_histogram.hpp"
 #include "analyzers/curves/equal_sizes.hpp"
 #include "analyzers/curves/offload.hpp"
+#include "analyzers/curves/tenant_streams.hpp"
 
 namespace cachescope {
 namespace {
@@ -43,18 +44,40 @@ std::vector<Pass> passes_in_bytes(std::span<const std::uint64_t> amounts, const 
   return passes;
 }
 
+std::vector<Volume> histogram_on_cpu(const Workload& workload, const Pass& pass, TenantView view,
+                                     const Execution& execution) {
+  if (pass.is_octave) return octave_histogram(workload, pass.amounts, view, execution);
+  const StackMeasure measure = {
+      .unit = pass.unit, .largest_object = pass.amounts.front(), .deepest = pass.amounts.back()};
+  return distance_histogram(workload, {measure, pass.amounts, view}, execution);
+}
+
 std::vector<Volume> histogram_of(const Workload& workload, const Pass& pass, TenantView view,
                                  Offload& offload, const Execution& execution) {
-  if (pass.is_octave) return octave_histogram(workload, pass.amounts, view, execution);
-  const std::uint64_t largest_object = pass.amounts.front();
   auto histogram =
       offload.attempt([&](const kernels::Device& device, const auto& columns, auto& run) {
         return device.distance_histogram(
             columns, {{pass.amounts.begin(), pass.amounts.end()}, view},
-            pass.unit == Unit::bytes ? std::optional(largest_object) : std::nullopt, run);
+            pass.unit == Unit::bytes ? std::optional(pass.amounts.front()) : std::nullopt, run);
       });
-  if (histogram) return *std::move(histogram);
-  return distance_histogram(workload, {{pass.unit, largest_object}, pass.amounts, view}, execution);
+  return histogram ? *std::move(histogram) : histogram_on_cpu(workload, pass, view, execution);
+}
+
+std::vector<Pass> passes_for(std::span<const std::uint64_t> in_objects,
+                             std::span<const std::uint64_t> in_bytes, const Objects& objects,
+                             bool octaves) {
+  std::vector<Pass> passes = passes_in_bytes(in_bytes, objects, octaves);
+  if (!in_objects.empty()) passes.push_back({Unit::objects, in_objects});
+  return passes;
+}
+
+/// With a copy of its requests, a tenant makes only the passes that its own objects call for, and
+/// makes them while its state is in the CPU's cache.
+bool copying_tenants_pays(std::span<const Pass> passes, const Workload& workload,
+                          const Execution& execution) {
+  constexpr std::uint64_t bytes_per_access = 16;
+  return std::ranges::any_of(passes, &Pass::is_octave) ||
+         (passes.size() > 1 && workload.accesses() <= execution.memory / bytes_per_access);
 }
 
 std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& options,
@@ -63,14 +86,26 @@ std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& opt
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
   Offload offload(options.backend, workload, execution);
-  std::vector<Pass> passes = passes_in_bytes(in_bytes, workload.objects, !offload);
-  if (!in_objects.empty()) passes.push_back({Unit::objects, in_objects});
+  const std::vector<Pass> passes = passes_for(in_objects, in_bytes, workload.objects, !offload);
+  const auto set_tenant = [&](TenantId tenant, const Workload& own, const Execution& silent) {
+    for (const Pass& pass : passes_for(in_objects, in_bytes, own.objects, true)) {
+      rows.set(tenant, pass.unit, pass.amounts,
+               histogram_on_cpu(own, pass, TenantView::none, silent));
+    }
+  };
+  const bool copies = !offload && copying_tenants_pays(passes, workload, execution);
+  const auto is_copied = [&](TenantView view) { return copies && view == TenantView::alone; };
 
-  execution.progress->begin("LRU curve",
-                            rows.passes().size() * passes.size() * workload.accesses());
+  std::size_t steps = 0;
+  for (const TenantView view : rows.passes()) steps += is_copied(view) ? 1 : passes.size();
+  execution.progress->begin("LRU curve", steps * workload.accesses());
   for (const TenantView view : rows.passes()) {
+    if (is_copied(view)) {
+      for_each_tenant(workload, execution, set_tenant);
+      continue;
+    }
     for (const Pass& pass : passes) {
-      rows.set(view, pass.unit, pass.amounts,
+      rows.set(view == TenantView::none ? all_tenants : 0, pass.unit, pass.amounts,
                histogram_of(workload, pass, view, offload, execution));
     }
   }

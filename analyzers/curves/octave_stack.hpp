@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "analyzers/curves/recency_stack.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 
@@ -15,8 +16,7 @@ namespace cachescope {
 class OctaveStack {
  public:
   OctaveStack(ObjectSet objects, std::uint64_t low, std::uint64_t high)
-      : stack_(objects, {Unit::bytes, high - 1, low}),
-        sizes_(objects.size),
+      : stack_(objects, {Unit::bytes, high - 1, low, high - 1}),
         low_(low),
         high_(high),
         last_use_(objects.count) {}
@@ -24,12 +24,15 @@ class OctaveStack {
   /// Calls hit(object, from, until) for each range of sizes in which a counted request hits.
   template <class Hit>
   void access(const AccessRun& whole_run, Hit hit) {
-    stack_.access(whole_run, [&](const AccessRun& run, std::span<const Distance> distances) {
+    constexpr std::size_t lookahead = 32;
+    stack_.access(whole_run, [&](const AccessRun& run, std::span<const Distance> distances,
+                                 std::span<const std::uint64_t> sizes) {
       for (std::size_t at = 0; at < run.size(); ++at) {
         const ObjectId object = run.object[at];
-        const std::uint64_t size = sizes_[object];
+        const std::uint64_t size = sizes[at];
+        prefetch_line(&last_use_[run.object[std::min(at + lookahead, run.size() - 1)]]);
         const Position previous = std::exchange(last_use_[object], ++now_);
-        if (size > low_ && size < high_) remember(object);
+        if (size > low_ && size < high_) remember(object, size);
         if (distances[at] >= high_ || !run.can_hit(at)) continue;
         const auto [least, second] = two_smallest_after(previous);
         const std::uint64_t from = std::max({distances[at], low_, size});
@@ -52,8 +55,7 @@ class OctaveStack {
 
   /// Takes constant time on average: nothing changes before the object's own last access, or before
   /// two that are smaller.
-  void remember(ObjectId object) {
-    const std::uint64_t size = sizes_[object];
+  void remember(ObjectId object, std::uint64_t size) {
     auto first = mediums_.end();
     bool is_known = false;
     for (int smaller = 0; first != mediums_.begin() && smaller < 2 && !is_known;) {
@@ -82,7 +84,6 @@ class OctaveStack {
   }
 
   RecencyStack stack_;
-  std::span<const std::uint64_t> sizes_;
   std::uint64_t low_;
   std::uint64_t high_;
   Buffer<Position> last_use_;

@@ -39,8 +39,9 @@ TEST(RankTrees, DepthIsWhatLivesAboveASlotOnEveryInstructionSet) {
     weighed.push_back(slot == no_slot ? infinite_depth : weight);
     if (slot != no_slot) vacated[slot] = weight_of(slot);
   }
-  std::vector<std::uint64_t> initial(live);
-  for (Slot slot = 1; slot <= live; ++slot) initial[slot - 1] = weight_of(slot);
+  const auto weigh = [](std::uint64_t* initial) {
+    for (Slot slot = 1; slot <= live; ++slot) initial[slot] = weight_of(slot);
+  };
 
   for (const std::string& target : available_targets()) {
     const ScopedTarget scope(target);
@@ -50,7 +51,7 @@ TEST(RankTrees, DepthIsWhatLivesAboveASlotOnEveryInstructionSet) {
     tree.move_to_front(from, depths.data());
     EXPECT_EQ(depths, counted) << target;
     WeightedRankTree weighted(live + from.size() + 1);
-    weighted.reset(initial);
+    weighted.reset(live, weigh);
     weighted.move_to_front(from, weights.data(), depths.data());
     EXPECT_EQ(depths, weighed) << target;
   }

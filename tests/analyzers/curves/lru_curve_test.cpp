@@ -116,6 +116,37 @@ void expect_steps(const Workload& workload, const CurveOptions& options,
   }
 }
 
+TEST(CpuCurve, MatchesAListWhereMostObjectsSinkBelowEverySize) {
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    const Workload workload = random_workload(
+        {.length = 12'000, .distinct = 300, .largest_size = 50, .tenants = 2, .seed = seed});
+    const CurveOptions options{{{objects, 3}, {objects, 20}, {bytes, 25}, {bytes, 400}},
+                               static_cast<TenantView>(seed),
+                               Backend::cpu};
+    EXPECT_EQ(lru_curves(workload, options), model_curves(workload, options, "lru", model_lru))
+        << "seed " << seed;
+  }
+}
+
+TEST(CpuCurve, CountsObjectsOfFourGibibytesAndMore) {
+  constexpr std::uint64_t large = 1ULL << 32;
+  Workload workload = workload_of("A B C A B C");
+  workload.objects.size = Column(std::vector<std::uint64_t>{large - 1, large, large + 2});
+  const auto rows = lru_curves(workload, {{{bytes, 3 * large}, {bytes, (3 * large) + 1}}});
+  EXPECT_EQ(rows[0].counts, (Counts{6, 0, (6 * large) + 2, 0}));
+  EXPECT_EQ(rows[1].counts, (Counts{6, 3, (6 * large) + 2, (3 * large) + 1}));
+}
+
+TEST(CpuCurve, TenantsAloneAreTheSameWithoutTheWholeAndInLittleMemory) {
+  const Workload workload = random_workload({.length = 900, .largest_size = 100, .tenants = 3});
+  CurveOptions options{{{bytes, 20}, {bytes, 300}}, TenantView::alone, Backend::cpu};
+  auto expected = model_curves(workload, options, "lru", model_lru);
+  std::erase_if(expected, [](const Outcome& row) { return row.tenant == all_tenants; });
+  options.only_tenants = true;
+  EXPECT_EQ(lru_curves(workload, options), expected);
+  EXPECT_EQ(lru_curves(workload, options, {.memory = 1000}), expected);
+}
+
 TEST(CpuCurve, IsExactAtEverySizeBelowTheLargestObjectToo) {
   for (std::uint64_t seed = 0; seed < 18; ++seed) {
     Workload workload = random_workload({.length = 150,
