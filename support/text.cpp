@@ -113,7 +113,11 @@ std::string unknown_name(std::string_view kind, std::string_view name,
   std::string hint;
   std::size_t nearest = name.size() / 3 + 2;
   for (const std::string_view candidate : known) {
-    const std::size_t distance = edit_distance(lowered, candidate);
+    // A name that is cut short or spelt out counts as two slips: 'optimal' is near 'opt'.
+    const bool shares_start = std::min(lowered.size(), candidate.size()) >= 3 &&
+                              (lowered.starts_with(candidate) || candidate.starts_with(lowered));
+    const std::size_t edits = edit_distance(lowered, candidate);
+    const std::size_t distance = shares_start ? std::min<std::size_t>(edits, 2) : edits;
     if (distance >= nearest) continue;
     nearest = distance;
     hint = fmt::format(" (did you mean '{}'?)", candidate);

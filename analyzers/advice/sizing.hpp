@@ -9,6 +9,9 @@
 // Reads sizes off an LRU curve: outcomes in one unit, by ascending size, up to the footprint.
 namespace cachescope {
 
+/// The advice opens with the size at which LRU gets this share of the possible hits.
+inline constexpr double knee_share = 0.75;
+
 /// The counts of a cache that never evicts: its misses are those that no size or policy avoids.
 inline const Counts& unlimited(std::span<const Outcome> curve) { return curve.back().counts; }
 

@@ -60,7 +60,7 @@ SizingCurve sizing_curve(const Workload& workload, Unit unit, const std::vector<
   };
   // The sizes are chosen before the curve is complete. Under a strong skew a handful of objects get
   // half of the hits, and nobody builds that cache.
-  start_below(0.75);
+  start_below(knee_share);
   std::vector<CacheSize> sizes = given.empty() ? sizes_worth_considering(curve) : given;
   start_below(0.5);
   return {std::move(curve), std::move(sizes)};

@@ -22,8 +22,16 @@ Policies named(const Policies& all, std::string_view name) {
     if (policy->name == name) family.push_back(policy);
     if (std::ranges::count(names, policy->name) == 0) names.emplace_back(policy->name);
   }
-  if (family.empty()) throw UsageError(unknown_name("policy", name, names));
-  return family;
+  if (!family.empty()) return family;
+  if (name.find(',') != std::string_view::npos) {
+    throw UsageError(fmt::format("'{}' names several policies; give --policy for each", name));
+  }
+  for (const auto& policy : all) {
+    if (name.empty() || policy->variant.value != name) continue;
+    throw UsageError(
+        fmt::format("unknown policy '{}' (did you mean '{}'?)", name, policy->full_name()));
+  }
+  throw UsageError(unknown_name("policy", name, names));
 }
 
 /// Each parameter with its list of values, not yet expanded.

@@ -71,7 +71,11 @@ std::optional<std::string> parse_arguments(const CommandInfo& command, const Opt
   try {
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    return app.help();
+    std::string help = app.help();
+    // CLI11 leaves two empty lines between groups.
+    for (std::size_t at = 0; (at = help.find("\n\n\n", at)) != std::string::npos;)
+      help.erase(at, 1);
+    return help;
   } catch (const CLI::ArgumentMismatch& error) {  // "--size: 1 required LIST missing"
     problem = fmt::format("{} needs a value; see cachescope {} --help",
                           split(error.what(), ':').front(), command.name);

@@ -33,6 +33,7 @@ function describeFigure(figure) {
     inked: chart && inkedPixels(chart),
     hover: chart && hoverText(chart),
     series: chart && chart.data.datasets.map(({ label }) => label),
+    fills: chart && chart.legend.legendItems.map(({ fillStyle }) => fillStyle),
     rows: [...figure.querySelectorAll("tbody tr")].map((row) => [...row.cells].map((cell) => cell.textContent)),
   };
 }

@@ -52,6 +52,14 @@ TEST_F(SweepCommand, AMisspeltPolicyIsRefusedBeforeTheTraceIsOpened) {
   EXPECT_EQ(transcript.out, "");
 }
 
+TEST_F(SweepCommand, APolicyNamedAnotherWayGetsItsRemedy) {
+  const auto error = [&](const char* spec) { return run({"sweep", trace_, "--policy", spec}).err; };
+  EXPECT_THAT(error("optimal"), HasSubstr("did you mean 'opt'"));
+  EXPECT_THAT(error("hyper"), HasSubstr("did you mean 'hyperbolic'"));
+  EXPECT_THAT(error("climber"), HasSubstr("did you mean 'wtinylfu:tune=climber'"));
+  EXPECT_THAT(error("lru,fifo"), HasSubstr("give --policy for each"));
+}
+
 TEST_F(SweepCommand, BadUsageGetsStatusTwoAndTheNearestName) {
   EXPECT_THAT(run({"--verison"}).err, HasSubstr("did you mean '--version'"));
   EXPECT_THAT(run({trace_}).err, HasSubstr("cachescope analyze "));

@@ -69,6 +69,27 @@ TEST_F(Tenants, NamesWhoEvictsWhomAndWritesAReport) {
   }
 }
 
+TEST_F(Tenants, AFileOnStandardOutputTakesTheTablesPlace) {
+  ::testing::internal::CaptureStdout();
+  const Transcript shown = run(command({"--size", "3", "--allocation", "-"}));
+  EXPECT_THAT(::testing::internal::GetCapturedStdout(), StartsWith("tenant,size,unit,policy\n"));
+  EXPECT_EQ(shown.out, "");
+}
+
+TEST_F(Tenants, AdviceSaysWhereItsSchemeLoses) {
+  // One loop after the other fits a shared cache of 8, and only one of them fits its partition.
+  std::string text = "tenant,key\n";
+  for (const std::string tenant : {"early", "late"}) {
+    for (int at = 0; at < 16; ++at) text += tenant + "," + std::to_string(at % 8) + "\n";
+  }
+  for (int at = 0; at < 20; ++at) text += "early,hot\nlate,once" + std::to_string(at) + "\n";
+  trace = scratch.write("phases.csv", text);
+  const std::string said =
+      run(command({"--size", "1,8", "--policy", "shared", "--policy", "optimal"})).out;
+  EXPECT_THAT(said, HasSubstr("With 1 object, the best fixed partition misses"));
+  EXPECT_THAT(said, HasSubstr("With 8 objects, it misses"));
+}
+
 TEST_F(Tenants, FindsTheMemoryForTargetsHoweverTheyAreWritten) {
   for (const char* targets : {
            "quiet,0.5\nscan,0.1\n",

@@ -79,6 +79,12 @@ def test_tenant_names_stay_text(tmp_path: Path) -> None:
     seen = browse(analyze(tmp_path, tenant_rows(HOSTILE_NAMES, 4000)))
     expect_charts_drawn(seen, at_least=6)
     assert seen["injected"] == 0
+    (changes,) = [figure for figure in seen["figures"] if "improved and worse" in figure["title"]]
+    assert dict(zip(changes["series"], changes["fills"], strict=True)) == {
+        "Improved": "#0072b2",
+        "Worse": "#d55e00",
+        "Unchanged": "#aab4bf",
+    }
     assert any(set(HOSTILE_NAMES) <= set(figure["series"] or []) for figure in seen["figures"])
     first_columns = [[row[0] for row in table["rows"]] for table in seen["figures"]]
     assert sorted(HOSTILE_NAMES) in map(sorted, first_columns)

@@ -19,8 +19,6 @@ function layOutBands({ axis, labels, centres = [...labels.keys()] }) {
   const inner = places.slice(1).map((place, index) => (place + places[index]) / 2);
   const outer = (place, edge, side) => (edge === undefined ? place + side / 2 : 2 * place - edge);
   const edges = [outer(places[0], inner[0], -1), ...inner, outer(places.at(-1), inner.at(-1), 1)].map(from);
-  edges[0] = Math.min(edges[0], axis.min ?? Infinity);
-  edges.push(Math.max(edges.pop(), axis.max ?? -Infinity));
   const scale = scaleFor(axis, {
     min: axis.min ?? edges[0],
     max: axis.max ?? edges.at(-1),

@@ -24,7 +24,7 @@ std::string floor_sentence(const Analysis& analysis, const Workload& workload) {
 
 Finding size_finding(const Analysis& analysis, const Workload& workload) {
   const std::vector<Outcome>& curve = analysis.lru;
-  const Outcome& knee = outcome_at(curve, sensible_size(curve, 0.75));
+  const Outcome& knee = outcome_at(curve, sensible_size(curve, knee_share));
   std::string detail;
   CacheSize previous;
   // Of shares that take the same size, the largest is named.
@@ -57,6 +57,21 @@ Finding cliff_finding(const Cliff& cliff) {
                   misses(cliff.before), misses(cliff.after))};
 }
 
+std::string gain_sentence(const Choice& choice) {
+  return fmt::format("With {}, {} cuts the miss ratio from LRU's {} to {}.",
+                     describe(choice.size()), choice.best.policy, misses(choice.lru),
+                     misses(choice.best));
+}
+
+std::string bytes_warning(const Choice& choice) {
+  const double best = choice.best.counts.byte_miss_ratio();
+  const double lru = choice.lru.counts.byte_miss_ratio();
+  return best >= lru + least_gain
+             ? fmt::format("It misses more bytes than LRU, though: {} against {}. ",
+                           format_share(best), format_share(lru))
+             : "";
+}
+
 Finding policy_finding(const Analysis& analysis) {
   const Choice& choice = analysis.choices[analysis.most_telling];
   const std::string tried =
@@ -73,16 +88,16 @@ Finding policy_finding(const Analysis& analysis) {
         "LRU needs about {}, {:.1f} times the space, to do as well. ", describe(*choice.lru_needs),
         static_cast<double>(choice.lru_needs->amount) / static_cast<double>(choice.size().amount));
   }
-  const double best_bytes = choice.best.counts.byte_miss_ratio();
-  const double lru_bytes = choice.lru.counts.byte_miss_ratio();
-  if (best_bytes >= lru_bytes + least_gain) {
-    detail += fmt::format("It misses more bytes than LRU, though: {} against {}. ",
-                          format_share(best_bytes), format_share(lru_bytes));
+  detail += bytes_warning(choice);
+  const auto knee =
+      std::ranges::find(analysis.choices, sensible_size(analysis.lru, knee_share), &Choice::size);
+  if (knee != analysis.choices.end() && knee->size() != choice.size()) {
+    detail += "The policy matters most there. ";
+    detail += knee->gain_over_lru() < least_gain
+                  ? fmt::format("With {}, LRU is as good as any. ", describe(knee->size()))
+                  : gain_sentence(*knee) + " " + bytes_warning(*knee);
   }
-  return {
-      fmt::format("With {}, {} cuts the miss ratio from LRU's {} to {}.", describe(choice.size()),
-                  choice.best.policy, misses(choice.lru), misses(choice.best)),
-      detail + tried};
+  return {gain_sentence(choice), detail + tried};
 }
 
 Finding optimum_finding(const Analysis& analysis) {

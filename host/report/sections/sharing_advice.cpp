@@ -60,7 +60,8 @@ Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
                               misses_of(sharing)),
                   changes_of(sharing)};
   finding.headline += shared ? fmt::format(", and one shared LRU {}.", misses_of(*shared)) : ".";
-  if (sharing.gap.value_or(0) > 0) {
+  const auto requests = static_cast<double>(sharing.whole.counts.requests);
+  if (static_cast<double>(sharing.gap.value_or(0)) >= least_gain * requests) {
     finding.detail += fmt::format(" The search rounds, so up to {} more hits may be possible.",
                                   format_count(sharing.gap.value_or(0)));
   }
@@ -75,6 +76,24 @@ Finding scheme_finding(const Sharing& sharing, const Sharing* shared) {
   return finding;
 }
 
+/// A sentence on the size at which a configuration falls farthest behind `shared`, if there is one
+/// beside the size that the advice is about.
+std::string drawback(const TenantAnalysis& analysis, const Sharing& featured) {
+  std::string sentence;
+  double worst = least_gain;
+  for (std::size_t index = 0; index < analysis.sharings.size(); ++index) {
+    const Outcome& own = analysis.sharings[index].whole;
+    const Sharing* shared = analysis.find("shared", index % analysis.sizes.size());
+    if (!shared || own.policy != featured.whole.policy || own.size == featured.whole.size) continue;
+    const double loss = own.counts.miss_ratio() - shared->whole.counts.miss_ratio();
+    if (loss < std::max(worst, own.error)) continue;
+    worst = loss;
+    sentence = fmt::format(" With {}, it misses {} more than one shared LRU.", describe(own.size),
+                           format_points(loss));
+  }
+  return sentence;
+}
+
 }  // namespace
 
 Findings sharing_findings(const TenantAnalysis& analysis, const Objects& objects) {
@@ -86,6 +105,7 @@ Findings sharing_findings(const TenantAnalysis& analysis, const Objects& objects
   for (const std::string_view scheme : {"memshare", "optimal"}) {
     if (const Sharing* best = analysis.find(scheme, size)) {
       findings.push_back(scheme_finding(*best, shared));
+      findings.back().detail += drawback(analysis, *best);
     }
   }
   return findings;

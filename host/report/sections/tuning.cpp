@@ -38,7 +38,7 @@ Axis time_axis(const Tuning& tuning) {
 }
 
 Axis knob_axis(Knob knob) {
-  if (knob == Knob::increment) return {.title = "Sketch increment", .min = 0.5, .max = 15.5};
+  if (knob == Knob::increment) return {.title = "Sketch increment", .min = 0.5};
   return {.title = knob == Knob::window ? "Window" : "Filter",
           .measure = Measure::percent,
           .min = -0.02,
@@ -77,6 +77,17 @@ std::optional<HeatMap> knob_map(const Tuning& tuning, const Contest& contest, Kn
   for (const StaticLine& line : *lines) map.rows.centres.push_back(line.setting);
   for (std::size_t index = 0; index < lines->front().intervals.size(); ++index) {
     map.columns.centres.push_back(centre_of(tuning, index));
+  }
+  if (knob == Knob::increment) {
+    // Few increments may have been tried, and an empty band would look like a bad one.
+    double highest = lines->back().setting;
+    for (const Series& series : map.lines) {
+      for (const Point& point : series.points) highest = std::max(highest, point.y);
+    }
+    map.rows.axis.max = highest + 0.5;
+    if (highest > lines->back().setting + 0.5) {
+      map.caption += fmt::format(" None above {:g} was tried.", lines->back().setting);
+    }
   }
   map.caption += sampling_note({&contest, 1});
   return map;
