@@ -52,7 +52,8 @@ class ScoringSize {
 inline constexpr std::size_t prefetch_distance = 16;
 
 /// `access` returns whether the object was in the cache, and never sees one larger than the cache.
-/// A policy may also have `prefetch(ObjectId)` and a `StateCost cost`.
+/// A policy may also have a `StateCost cost`, `prefetch(ObjectId)` and, for what can be found only
+/// once that has arrived, `prefetch_next(ObjectId)`.
 template <class Policy, class Item>
 concept CachePolicy = std::constructible_from<Policy, const CacheSetup&, const Configuration&> &&
                       requires(Policy policy, Item item) {
@@ -73,6 +74,10 @@ class Simulator final : public Simulation {
       if constexpr (requires { policy_.prefetch(ObjectId{}); }) {
         const std::size_t ahead = index + prefetch_distance;
         if (ahead < requests.length()) policy_.prefetch(requests.object[ahead]);
+      }
+      if constexpr (requires { policy_.prefetch_next(ObjectId{}); }) {
+        const std::size_t ahead = index + prefetch_distance / 2;
+        if (ahead < requests.length()) policy_.prefetch_next(requests.object[ahead]);
       }
       const Item item = Item::at(requests, index);
       hits[index] =

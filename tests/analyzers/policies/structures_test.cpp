@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <deque>
+#include <set>
 
 #include "analyzers/simulation/simulator.hpp"
+#include "analyzers/structures/radix_queue.hpp"
 #include "analyzers/structures/recency_queues.hpp"
 #include "analyzers/structures/shared_recency_log.hpp"
 #include "support/random.hpp"
@@ -63,6 +65,38 @@ TEST(SharedRecencyLog, ForgetsDroppedObjectsWhenPlacesWrap) {
     if (lru.size() <= 100) continue;
     ASSERT_EQ(log[log.pop(1, cursor)].id, lru.front());
     lru.pop_front();
+  }
+}
+
+struct Keyed {
+  std::uint64_t high;
+  std::uint64_t low;
+
+  Uint128 key() const { return Uint128{high} << 64 | low; }
+};
+
+TEST(RadixQueue, MatchesASortedSetWithTiesLeapsAndKeysBelowTheLastTaken) {
+  RadixQueue<Keyed> queue;
+  std::set<std::pair<std::uint64_t, std::uint64_t>> model;
+  Random random(3);
+  std::uint64_t last_taken = 0;
+  for (std::uint64_t step = 0; step < 100'000; ++step) {
+    const bool is_growing = step / 10'000 % 2 == 0;
+    if (random.below(10) < (is_growing ? 7 : 2)) {
+      // Half of the leaps are 0, which leaves the order to the low word.
+      const std::uint64_t leap = (random.next() >> (8 + random.below(56))) * random.below(2);
+      const Keyed entry = {random.below(50) == 0 ? leap : last_taken + leap,
+                           step % 3 == 0 ? mix(step) : step};
+      if (model.emplace(entry.high, entry.low).second) queue.push(entry);
+      continue;
+    }
+    const Keyed* lowest = queue.lowest([](const Keyed&) {});
+    ASSERT_EQ(lowest == nullptr, model.empty()) << step;
+    if (lowest == nullptr) continue;
+    ASSERT_EQ(std::pair(lowest->high, lowest->low), *model.begin()) << step;
+    last_taken = lowest->high;
+    queue.pop();
+    model.erase(model.begin());
   }
 }
 
