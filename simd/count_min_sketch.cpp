@@ -81,27 +81,37 @@ HWY_EXPORT(sketch_kernels);
 CountMinSketch::CountMinSketch(std::uint64_t width, std::span<const Lane> lanes)
     : kernels_(HWY_DYNAMIC_DISPATCH(sketch_kernels)()),
       period_(static_cast<std::int64_t>(10 * width)),
+      lane_count_(lanes.size()),
       increments_(most_lanes * most_lanes) {
   constexpr std::uint64_t block_width = rows * row_counters / 16;
   first_.blocks_ = std::max<std::uint64_t>(1, (width + block_width / 2) / block_width);
   first_.lane_shift_ = static_cast<unsigned>(std::bit_width(lanes.size() - 1));
-  counters_.resize(first_.blocks_ * block_bytes << first_.lane_shift_);
+  first_.block_shift_ = std::countr_zero(block_bytes) + first_.lane_shift_;
+  first_.half_block_ = row_counters << first_.lane_shift_;
+  first_.column_mask_ = (row_counters - 1) << first_.lane_shift_;
+  counters_.resize(first_.blocks_ << first_.block_shift_);
   first_.counters_ = counters_.data();
-  for (const Lane& lane : lanes) {
-    lanes_.push_back({lane});
-    set_increment(lanes_.size() - 1, lane.increment);
-  }
+  for (std::size_t lane = 0; lane < lanes.size(); ++lane) set_lane(lane, lanes[lane]);
 }
 
-void CountMinSketch::set_increment(std::size_t lane, std::uint8_t increment) {
-  lanes_[lane].rule.increment = increment;
+void CountMinSketch::set_lane(std::size_t lane, Lane rule) {
+  lanes_[lane].steps = {rule.tallies_every_request ? rule.increment : 0, rule.increment};
   for (std::size_t within = 0; within < most_lanes; within += 1U << first_.lane_shift_) {
-    increments_[within * most_lanes + within + lane] = increment * 0x11;
+    increments_[within * most_lanes + within + lane] = rule.increment * 0x11;
+  }
+  if (lane > 0) return;
+  const auto raise = [&](unsigned counter) {
+    return std::min<unsigned>(counter + rule.increment, largest_count);
+  };
+  for (unsigned pair = 0; pair < raised_[0].size(); ++pair) {
+    raised_[0][pair] = static_cast<Pair>((pair & 0xf0) | raise(pair & 0x0f));
+    raised_[1][pair] = static_cast<Pair>((pair & 0x0f) | raise(pair >> 4) << 4);
   }
 }
 
 void CountMinSketch::halve(std::size_t lane) {
-  const auto odd = static_cast<std::int64_t>(kernels_.halve(counters_, first_.lane_shift_, lane));
+  const std::span bytes(reinterpret_cast<std::uint8_t*>(counters_.data()), counters_.size());
+  const auto odd = static_cast<std::int64_t>(kernels_.halve(bytes, first_.lane_shift_, lane));
   lanes_[lane].tally = (lanes_[lane].tally - odd / rows) / 2;
 }
 

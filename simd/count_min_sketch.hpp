@@ -39,41 +39,47 @@ class CountMinSketch {
     bool tallies_every_request = false;
   };
 
+  /// Two counters. Not a plain byte, as a store through one could alias anything.
+  enum class Pair : std::uint8_t {};
+
   /// The addresses of one lane's counters. Valid while the sketch lives, wherever it is moved.
   class View {
    public:
-    std::uint8_t estimate(std::uint32_t key) const {
-      const std::uint8_t* block = block_of(key);
-      const std::uint32_t columns = columns_of(key);
-      const auto byte = [&](unsigned row) -> unsigned {
-        return block[offset_of(columns, row) << lane_shift_];
-      };
-      const unsigned low = std::min(byte(0) & 15, byte(2) & 15);
-      const unsigned high = std::min(byte(1), byte(3)) >> 4;
-      return static_cast<std::uint8_t>(std::min(low, high));
+    unsigned estimate(std::uint32_t key) const {
+      const auto pairs = pairs_of(key);
+      const auto byte = [&](unsigned row) { return static_cast<unsigned>(*pairs[row]); };
+      return std::min(std::min(byte(0) & 15, byte(2) & 15), std::min(byte(1), byte(3)) >> 4);
     }
     void prefetch(std::uint32_t key) const {
-      const std::uint8_t* block = block_of(key);
-      if ((block_bytes << lane_shift_) <= 64) [[likely]] {
-        prefetch_line(block);
+      if (lane_shift_ == 0) [[likely]] {
+        prefetch_line(block_of(key));
         return;
       }
-      for (unsigned row = 0; row < rows; ++row) {
-        prefetch_line(block + (offset_of(columns_of(key), row) << lane_shift_));
-      }
+      for (const Pair* pair : pairs_of(key)) prefetch_line(pair);
     }
 
    private:
     friend class CountMinSketch;
 
-    std::uint8_t* block_of(std::uint32_t key) const {
-      return counters_ + ((key * blocks_ >> 32) * block_bytes << lane_shift_);
+    Pair* block_of(std::uint32_t key) const {
+      return counters_ + (key * blocks_ >> 32 << block_shift_);
     }
     static std::uint32_t columns_of(std::uint32_t key) { return key * 0x9e3779b1U >> 12; }
+    /// `offset_of` for each row, with the lanes multiplied in once for all.
+    std::array<Pair*, rows> pairs_of(std::uint32_t key) const {
+      Pair* first = block_of(key);
+      Pair* second = first + half_block_;
+      const std::uint32_t columns = columns_of(key) << lane_shift_;
+      return {first + (columns & column_mask_), first + (columns >> 5 & column_mask_),
+              second + (columns >> 10 & column_mask_), second + (columns >> 15 & column_mask_)};
+    }
 
-    std::uint8_t* counters_ = nullptr;
+    Pair* counters_ = nullptr;
     std::uint64_t blocks_ = 0;
     unsigned lane_shift_ = 0;
+    unsigned block_shift_ = 0;
+    std::uint32_t half_block_ = 0;
+    std::uint32_t column_mask_ = 0;
   };
 
   /// Has 16 × `width` counters per lane, and halves a lane when its tally reaches 10 × `width`.
@@ -81,18 +87,18 @@ class CountMinSketch {
   /// The plain sketch: one lane that counts by 1.
   explicit CountMinSketch(std::uint64_t width) : CountMinSketch(width, std::array{Lane{}}) {}
 
-  /// `key` must be a uniform hash.
-  void add(std::uint32_t key) {
-    const std::uint32_t columns = View::columns_of(key);
+  /// `key` must be a uniform hash. Says whether a lane was halved; no estimate falls otherwise.
+  bool add(std::uint32_t key) {
+    if (first_.lane_shift_ == 0) [[likely]]
+      return count(0, raise_only_lane(key));
     const std::uint32_t changed =
-        kernels_.raise(first_.block_of(key), columns, first_.lane_shift_, increments_.data());
-    for (std::size_t index = 0; index < lanes_.size(); ++index) {
-      LaneState& lane = lanes_[index];
-      const bool has_changed = (changed >> index & 1) != 0;
-      lane.tally += has_changed | lane.rule.tallies_every_request ? lane.rule.increment : 0;
-      if (lane.tally >= period_ && has_changed) [[unlikely]]
-        halve(index);
+        kernels_.raise(reinterpret_cast<std::uint8_t*>(first_.block_of(key)), View::columns_of(key),
+                       first_.lane_shift_, increments_.data());
+    bool has_halved = false;
+    for (std::size_t lane = 0; lane < lane_count_; ++lane) {
+      has_halved |= count(lane, (changed >> lane & 1) != 0);
     }
+    return has_halved;
   }
 
   View lane(std::size_t index = 0) const {
@@ -100,13 +106,7 @@ class CountMinSketch {
     view.counters_ += index;
     return view;
   }
-  void set_increment(std::size_t lane, std::uint8_t increment);
-  void set_lane(std::size_t lane, Lane rule) {
-    lanes_[lane].rule = rule;
-    set_increment(lane, rule.increment);
-  }
-  /// The tally at which a lane is halved.
-  std::uint64_t period() const { return static_cast<std::uint64_t>(period_); }
+  void set_lane(std::size_t lane, Lane rule);
   std::uint64_t counters_per_lane() const { return first_.blocks_ * rows * row_counters; }
 
   /// The code for one instruction set.
@@ -121,18 +121,41 @@ class CountMinSketch {
 
  private:
   struct LaneState {
-    Lane rule;
     std::int64_t tally = 0;
+    /// What a request adds to it, without and with a change to a counter.
+    std::array<std::int32_t, 2> steps{};
   };
 
+  /// One lane has nothing to fill a vector with.
+  bool raise_only_lane(std::uint32_t key) {
+    unsigned changes = 0;
+    const auto pairs = first_.pairs_of(key);
+    for (unsigned row = 0; row < rows; ++row) {
+      const auto before = static_cast<unsigned>(*pairs[row]);
+      const Pair after = *pairs[row] = raised_[row % 2][before];
+      changes |= before ^ static_cast<unsigned>(after);
+    }
+    return changes != 0;
+  }
+  bool count(std::size_t lane, bool has_changed) {
+    LaneState& state = lanes_[lane];
+    state.tally += state.steps[has_changed ? 1 : 0];
+    if (state.tally < period_ || !has_changed) [[likely]]
+      return false;
+    halve(lane);
+    return true;
+  }
   void halve(std::size_t lane);
 
   Kernels kernels_;
   View first_;
   std::int64_t period_;
-  std::vector<LaneState> lanes_;
+  std::size_t lane_count_;
+  std::array<LaneState, most_lanes> lanes_;
+  /// Each pair with its low, or its high, counter raised by the first lane's increment.
+  std::array<std::array<Pair, 256>, 2> raised_{};
   Buffer<std::uint8_t> increments_;
-  Buffer<std::uint8_t> counters_;
+  Buffer<Pair> counters_;
 };
 
 }  // namespace cachescope::simd

@@ -6,19 +6,12 @@
 namespace cachescope {
 namespace {
 
-constexpr std::size_t mask_bits = 16;
 /// Per-object rows are padded to this, so that the compiler adds a row in whole vectors.
 constexpr std::size_t row_unit = 4;
+constexpr unsigned unit_patterns = 1U << row_unit;
 
 std::size_t padded(std::size_t members) {
   return members == 1 ? 1 : (members + row_unit - 1) / row_unit * row_unit;
-}
-
-std::uint64_t count_set(std::span<const HitMask> masks, std::size_t bit) {
-  std::uint16_t count = 0;  // narrow, so that it vectorises well
-  const auto wanted = static_cast<HitMask>(1U << bit);
-  for (const HitMask mask : masks) count += (mask & wanted) != 0 ? 1 : 0;
-  return count;
 }
 
 std::uint64_t sum_where_set(std::span<const HitMask> masks, std::size_t bit,
@@ -31,6 +24,13 @@ std::uint64_t sum_where_set(std::span<const HitMask> masks, std::size_t bit,
 }
 
 }  // namespace
+
+std::uint64_t count_hits(std::span<const HitMask> masks, std::size_t member) {
+  std::uint16_t count = 0;  // narrow, so that it vectorises well
+  const auto wanted = static_cast<HitMask>(1U << member);
+  for (const HitMask mask : masks) count += (mask & wanted) != 0 ? 1 : 0;
+  return count;
+}
 
 Tally::Tally(const Workload& workload, Breakdown breakdown, std::size_t members,
              std::optional<std::uint64_t> common_size)
@@ -55,7 +55,7 @@ void Tally::add(const RequestBlock& block, std::span<HitMask> hits) {
   const Position interval = breakdown_.interval == 0 ? 0 : block.start / breakdown_.interval;
   intervals_.resize((interval + 1) * (members_ + 1));
   const auto add_to = [&](Cell& cell, std::span<const HitMask> masks, std::size_t bit) {
-    const std::uint64_t count = count_set(masks, bit);
+    const std::uint64_t count = count_hits(masks, bit);
     cell.count += count;
     cell.bytes += common_size_ ? count * *common_size_ : sum_where_set(masks, bit, block.size);
   };
@@ -82,8 +82,8 @@ void Tally::add_to_tenants(const RequestBlock& block, std::span<const HitMask> h
 
 void Tally::add_to_objects(const RequestBlock& block, std::span<const HitMask> hits) {
   static constexpr auto spread = [] {
-    std::array<std::array<std::uint32_t, row_unit>, mask_bits> ones{};
-    for (unsigned bits = 0; bits < mask_bits; ++bits) {
+    std::array<std::array<std::uint32_t, row_unit>, unit_patterns> ones{};
+    for (unsigned bits = 0; bits < unit_patterns; ++bits) {
       for (unsigned bit = 0; bit < row_unit; ++bit) ones[bits][bit] = bits >> bit & 1;
     }
     return ones;
@@ -96,7 +96,8 @@ void Tally::add_to_objects(const RequestBlock& block, std::span<const HitMask> h
       continue;
     }
     for (std::size_t first = 0; first < stride; first += row_unit) {
-      const std::array<std::uint32_t, row_unit> ones = spread[hits[index] >> first & 15];
+      const std::array<std::uint32_t, row_unit> ones =
+          spread[(hits[index] >> first) % unit_patterns];
       for (std::size_t bit = 0; bit < row_unit; ++bit) row[first + bit] += ones[bit];
     }
   }

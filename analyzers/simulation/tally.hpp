@@ -25,6 +25,9 @@ struct Tallies {
   std::vector<std::uint32_t> object_hits;
 };
 
+/// How many of up to 65,535 masks have a member's bit.
+std::uint64_t count_hits(std::span<const HitMask> masks, std::size_t member);
+
 /// The one place that decides what counts: warm-up, fills and stale requests mean the same for
 /// every policy. Each simulation has one, for all its members.
 class Tally {

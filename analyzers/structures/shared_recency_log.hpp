@@ -46,6 +46,11 @@ class SharedRecencyLog {
   /// Once the place has arrived.
   void prefetch_bits(ObjectId object) const { prefetch_bits_at(index_of(object)); }
   void prefetch_bits_at(Index index) const { prefetch_line(&words_[index / 8]); }
+  /// What a cursor that stands at this index will soon come to.
+  void prefetch_beyond(Index index) const {
+    prefetch_bits_at(index + lookahead);
+    prefetch_line(&entries_[index + lookahead / 2]);
+  }
 
   const Entry& operator[](Index index) const { return entries_[index]; }
   bool is_full() const { return tail_ == capacity_; }
@@ -91,7 +96,6 @@ class SharedRecencyLog {
     word += bits_at(list, cursor, word) == 0 ? 1 : 0;  // the usual step, without a branch
     while (bits_at(list, cursor, word) == 0) ++word;
     cursor.word = word;
-    prefetch_line(&words_[word + lookahead / 8]);
     return index_in(word, bits_at(list, cursor, word));
   }
   Index pop(unsigned list, Cursor& cursor) {
@@ -99,13 +103,6 @@ class SharedRecencyLog {
     const std::uint64_t bits = bits_at(list, cursor, cursor.word);
     words_[cursor.word].bits[list] ^= bits & -bits;
     return index;
-  }
-  /// Probably the oldest entry, for prefetching.
-  const Entry& upcoming(unsigned list, const Cursor& cursor) const {
-    const std::size_t word = cursor.word + (bits_at(list, cursor, cursor.word) == 0 ? 1 : 0);
-    const Index index = index_in(word, bits_at(list, cursor, word) | std::uint64_t{1} << 63);
-    prefetch_line(&entries_[index + lookahead / 2]);
-    return entries_[index];
   }
 
   /// Drops the entries that no list holds, and makes room. Returns each old index's new one, 0 if
@@ -119,21 +116,7 @@ class SharedRecencyLog {
       base_ = 0;
     }
     renumbered_.resize(capacity_);
-    const Index end = std::exchange(tail_, 1);
-    for (Index first = 0; first < end; first += 8) {
-      const Word word = std::exchange(words_[first / 8], {});
-      const std::uint64_t any = word.bits[0] | word.bits[1] | word.bits[2];
-      for (Index index = std::max<Index>(first, 1); index < first + 8; ++index) {
-        const bool is_held = (any >> shift_of(index) & 0xff) != 0;
-        entries_[tail_] = entries_[index];
-        for (unsigned list = 0; list < lists; ++list) {
-          words_[tail_ / 8].bits[list] |= (word.bits[list] >> shift_of(index) & 0xff)
-                                          << shift_of(tail_);
-        }
-        renumbered_[index] = is_held ? tail_ : 0;
-        tail_ += is_held ? 1 : 0;
-      }
-    }
+    close_holes();
     for (Index index = 1; index < tail_; ++index) {
       prefetch_place(entries_[index + 16].id);
       places_[entries_[index].id] = base_ + index;
@@ -144,7 +127,7 @@ class SharedRecencyLog {
 
  private:
   /// Entries between a cursor and what it prefetches.
-  static constexpr std::size_t lookahead = 64;
+  static constexpr Index lookahead = 64;
 
   /// Eight entries, a byte each per list.
   struct alignas(32) Word {
@@ -153,11 +136,37 @@ class SharedRecencyLog {
 
   static unsigned shift_of(Index index) { return index % 8 * 8; }
   static Index index_in(std::size_t word, std::uint64_t bits) {
-    return static_cast<Index>(word * 8 + static_cast<unsigned>(std::countr_zero(bits)) / 8);
+    return static_cast<Index>(word * 8 + static_cast<unsigned>(__builtin_ctzll(bits)) / 8);
   }
   Index index_of(ObjectId object) const { return std::max(places_[object], base_) - base_; }
   std::uint64_t bits_at(unsigned list, const Cursor& cursor, std::size_t word) const {
     return words_[word].bits[list] & cursor.lane;
+  }
+
+  /// Without a branch: every entry is copied, and the next one overwrites a hole.
+  void close_holes() {
+    static_assert(std::endian::native == std::endian::little);
+    Entry* const entries = entries_.data();
+    Word* const words = words_.data();
+    Index* const renumbered = renumbered_.data();
+    const Index end = tail_;
+    Index tail = 1;
+    for (Index first = 0; first < end; first += 8) {
+      const auto bytes = std::bit_cast<std::array<std::uint8_t, sizeof(Word)>>(words[first / 8]);
+      words[first / 8] = {};
+      for (Index within = first == 0 ? 1 : 0; within < 8; ++within) {
+        auto* target = reinterpret_cast<std::uint8_t*>(&words[tail / 8]) + tail % 8;
+        unsigned any = 0;
+        for (std::size_t list = 0; list < lists; ++list) {
+          any |= target[8 * list] = bytes[8 * list + within];
+        }
+        const Index is_held = any != 0 ? 1 : 0;
+        entries[tail] = entries[first + within];
+        renumbered[first + within] = tail & -is_held;
+        tail += is_held;
+      }
+    }
+    tail_ = tail;
   }
 
   void reserve(std::uint64_t entries) {

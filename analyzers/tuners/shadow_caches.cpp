@@ -7,12 +7,15 @@
 #include <set>
 
 #include "analyzers/policies/wtinylfu.hpp"
+#include "analyzers/simulation/tally.hpp"
 #include "analyzers/tuners/metadata.hpp"
+#include "support/error.hpp"
 #include "support/random.hpp"
 
 namespace cachescope {
 namespace {
 
+constexpr std::size_t group_members = WindowGroup::most_members;
 constexpr std::size_t batch_length = 1024;
 /// In bytes, no object is charged less than the mean size over this, which bounds their number.
 constexpr std::uint64_t most_crowding = 8;
@@ -61,13 +64,12 @@ ShadowCaches::ShadowCaches(const TunedCache& cache, double share, std::span<cons
                             .full_entries = cache.full_entries};
 
   const std::vector<Configuration> configurations = configurations_for(settings);
-  group_members_ = configurations.front().policy().most_members;
   std::vector<const Configuration*> members;
   std::set<std::uint64_t> increments;
   for (const Configuration& configuration : configurations) {
     members.push_back(&configuration);
     increments.insert(configuration.count("increment"));
-    if (members.size() < group_members_ && &configuration != &configurations.back()) continue;
+    if (members.size() < group_members && &configuration != &configurations.back()) continue;
     groups_.push_back(make_window_group(setup, members));
     metadata_bytes_ += members.size() * entries_ * metadata::entry_bytes +
                        increments.size() * metadata::sketch_bytes(sketch_width(setup));
@@ -111,12 +113,9 @@ void ShadowCaches::serve_batch() {
   const RequestBlock all = {.object = batch_ids_, .size = batch_sizes_, .fingerprint = batch_keys_};
   const std::span<HitMask> masks(batch_hits_.data(), length);
   for (std::size_t shadow = 0; shadow < hits_.size(); ++shadow) {
-    const std::size_t member = shadow % group_members_;
-    if (member == 0) groups_[shadow / group_members_]->run(all.slice(0, length), masks);
-    const auto bit = static_cast<HitMask>(1U << member);
-    std::uint16_t hits = 0;  // narrow, so that it vectorises well
-    for (const HitMask mask : masks) hits += (mask & bit) != 0 ? 1 : 0;
-    hits_[shadow] += hits;
+    const std::size_t member = shadow % group_members;
+    if (member == 0) groups_[shadow / group_members]->run(all.slice(0, length), masks);
+    hits_[shadow] += count_hits(masks, member);
   }
 }
 

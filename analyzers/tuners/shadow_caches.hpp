@@ -42,7 +42,6 @@ class ShadowCaches {
   std::uint64_t metadata_bytes_ = 0;
   Objects objects_;
   std::vector<std::unique_ptr<WindowGroup>> groups_;
-  std::size_t group_members_ = 0;
   std::vector<std::uint64_t> hits_;
   std::vector<std::uint64_t> taken_hits_;
 

@@ -5,6 +5,7 @@
 
 #include "analyzers/policies/frd.hpp"
 #include "analyzers/policies/wtinylfu.hpp"
+#include "analyzers/policies/wtinylfu/windowed_cache.hpp"
 #include "analyzers/tuners/metadata.hpp"
 
 namespace cachescope {
@@ -35,17 +36,15 @@ class AdjustableWTinyLfu {
         increment_(static_cast<std::uint8_t>(configuration.count("increment"))),
         tunes_increment_(knob_of(configuration) == Knob::increment),
         sketch_(width_, std::array{lane_for(increment_)}),
-        judge_{sketch_.lane()},
-        cache_(setup.objects.count(), capacity_, configuration.number("window"),
-               configuration.number("protected")) {}
+        cache_(setup.objects.count(), window_limits(setup, configuration), sketch_.lane()) {}
 
   void prefetch(const RequestBlock& block, std::size_t index) const {
     cache_.prefetch(block.object[index]);
-    judge_.prefetch(block.fingerprint[index]);
+    sketch_.lane().prefetch(block.fingerprint[index]);
   }
   bool access(const RequestBlock& block, std::size_t index) {
     sketch_.add(block.fingerprint[index]);
-    return cache_.access({Item::at(block, index), block.fingerprint[index]}, judge_);
+    return cache_.access({Item::at(block, index), block.fingerprint[index]});
   }
   std::uint64_t occupancy() const { return cache_.occupancy(); }
   std::uint64_t extra_bytes() const { return metadata::sketch_bytes(width_); }
@@ -80,7 +79,6 @@ class AdjustableWTinyLfu {
   std::uint8_t increment_;
   bool tunes_increment_;
   Sketch sketch_;
-  FrequencyJudge judge_;
   WindowedCache<Item> cache_;
 };
 
@@ -172,8 +170,6 @@ class TunedSimulation : public Simulation {
   virtual std::uint64_t extra_bytes() = 0;
 
  private:
-  static constexpr std::array all_knobs = {Knob::window, Knob::increment, Knob::filter};
-
   struct IntervalSum {
     Knobs sum = {.increment = 0};
     std::uint64_t requests = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -15,6 +16,7 @@ namespace cachescope {
 
 /// What a tuner can turn: the first two in W-TinyLFU, the last in FRD.
 enum class Knob { window, increment, filter };
+inline constexpr std::array all_knobs = {Knob::window, Knob::increment, Knob::filter};
 /// The name of the policy's parameter that the knob replaces.
 std::string_view name_of(Knob knob);
 

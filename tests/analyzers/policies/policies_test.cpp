@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "analyzers/policies/registry.hpp"
-#include "analyzers/policies/wtinylfu.hpp"
 #include "analyzers/simulation/block_reader.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 #include "analyzers/sweep/sweep.hpp"
@@ -101,27 +100,14 @@ TEST(WTinyLfu, EachMemberOfAGroupHitsWhereItsModelDoes) {
   }
 }
 
-template <class Item>
-Hits resizable_hits(const Workload& workload, CacheSize size) {
-  simd::CountMinSketch sketch(sketch_width(Subject(workload).setup_for(size, 0)));
-  FrequencyJudge judge{sketch.lane()};
-  WindowedCache<Item> cache(workload.objects.count(), size.amount, 0.2, 0.8);
-  BlockReader reader(workload, {true, true}, workload.accesses(), 0);
-  const RequestBlock block = reader.read(0);
-  Hits hits;
-  for (std::size_t at = 0; at < block.length(); ++at) {
-    sketch.add(block.fingerprint[at]);
-    hits.push_back(cache.access({Item::at(block, at), block.fingerprint[at]}, judge));
-  }
-  return hits;
-}
-
-TEST(WTinyLfu, TheResizableFormHitsWhereTheModelDoes) {
+TEST(WTinyLfu, ALoneConfigurationHitsWhereTheModelDoes) {
   for (const CacheSize size : window_sizes) {
-    const auto run =
-        size.unit == Unit::bytes ? resizable_hits<SizedItem> : resizable_hits<CountedItem>;
-    EXPECT_TRUE(run(mixed_workload(), size) == model_wtinylfu_hits(mixed_workload(), size, 20, 1))
-        << describe(size);
+    for (const unsigned window : {0, 20, 100}) {
+      const std::string spec = "wtinylfu:increment=3:window=" + std::to_string(window) + "%";
+      EXPECT_TRUE(hits_of(spec, mixed_workload(), size)[0] ==
+                  model_wtinylfu_hits(mixed_workload(), size, window, 3))
+          << describe(size) << ", window " << window;
+    }
   }
 }
 

@@ -1,0 +1,138 @@
+#include <algorithm>
+#include <bit>
+#include <vector>
+
+#include "analyzers/policies/wtinylfu.hpp"
+#include "analyzers/policies/wtinylfu/logged_window.hpp"
+#include "analyzers/simulation/simulator.hpp"
+
+namespace cachescope {
+namespace {
+
+using Sketch = simd::CountMinSketch;
+using Members = std::span<const Configuration* const>;
+
+std::vector<Sketch::Lane> lanes_for(Members members) {
+  std::vector<Sketch::Lane> lanes;
+  for (const Configuration* member : members) {
+    const Sketch::Lane lane = sketch_lane(*member);
+    if (std::ranges::count(lanes, lane.increment, &Sketch::Lane::increment) > 0) continue;
+    lanes.push_back(lane);
+  }
+  return lanes;
+}
+
+template <class Visit>
+void for_each_bit(unsigned bits, Visit visit) {
+  for (; bits != 0; bits &= bits - 1) visit(static_cast<unsigned>(std::countr_zero(bits)));
+}
+
+/// Up to eight fixed configurations of one size.
+///
+/// A sketch depends on the requests and not on the cache's contents, so they share one, with a lane
+/// for each increment. They also share one recency order, which holds their windows and protected
+/// segments. Only a miss or a hit in probation then costs anything per configuration.
+template <class Item>
+class SharedWindows final : public WindowGroup {
+ public:
+  SharedWindows(const CacheSetup& setup, Members members)
+      : SharedWindows(setup, members, lanes_for(members)) {}
+
+  void run(const RequestBlock& block, std::span<HitMask> hits) override {
+    is_large_ ? serve<true>(block, hits) : serve<false>(block, hits);
+  }
+  std::uint64_t occupancy(std::size_t member) const override {
+    return caches_[member].window_weight + caches_[member].main_weight;
+  }
+  bool holds(ObjectId object) const override { return log_.is_listed(object); }
+
+ private:
+  using Entry = Fingerprinted<Item>;
+  using Log = SharedRecencyLog<Entry>;
+  using Index = typename Log::Index;
+  using Cache = LoggedWindowState<Item>;
+  static constexpr unsigned window = Cache::window;
+  static constexpr unsigned protect = Cache::protect;
+  static constexpr unsigned probation = Cache::probation;
+  static_assert(most_members <= Log::most_caches);
+
+  /// Up to here the sketch and the log stay in the CPU's cache, and prefetching them only costs.
+  static constexpr std::uint64_t most_small_counters = 1 << 19;
+
+  SharedWindows(const CacheSetup& setup, Members members, const std::vector<Sketch::Lane>& lanes)
+      : sketch_(sketch_width(setup), lanes),
+        log_(setup.objects.count()),
+        all_caches_((1U << members.size()) - 1),
+        is_large_(sketch_.counters_per_lane() * lanes.size() > most_small_counters) {
+    for (const Configuration* member : members) {
+      const auto lane =
+          std::ranges::find(lanes, sketch_lane(*member).increment, &Sketch::Lane::increment);
+      caches_.push_back({static_cast<unsigned>(caches_.size()), window_limits(setup, *member),
+                         sketch_.lane(static_cast<std::size_t>(lane - lanes.begin()))});
+    }
+  }
+
+  template <bool IsLarge>
+  [[gnu::flatten, gnu::noinline]] void serve(const RequestBlock& block, std::span<HitMask> hits) {
+    const RequestBlock requests = block;  // a local copy cannot alias the caches' state
+    for (std::size_t index = 0; index < requests.length(); ++index) {
+      if (const std::size_t ahead = index + prefetch_distance; ahead < requests.length()) {
+        log_.prefetch_place(requests.object[ahead]);
+        if constexpr (IsLarge) {
+          log_.prefetch_bits(requests.object[ahead - prefetch_distance / 2]);
+          sketch_.lane().prefetch(requests.fingerprint[ahead]);
+        }
+      }
+      hits[index] = access<IsLarge>({Item::at(requests, index), requests.fingerprint[index]});
+    }
+  }
+
+  template <bool IsLarge>
+  HitMask access(Entry entry) {
+    if (log_.is_full()) [[unlikely]]
+      compact();
+    const auto held = log_.take(entry.id);
+    const unsigned hits = held[window] | held[protect] | held[probation];
+    const unsigned misses = all_caches_ & ~hits;
+    const Index index =
+        log_.append(entry, {held[window] | misses, held[protect] | held[probation], 0});
+    if (sketch_.add(entry.fingerprint)) [[unlikely]] {
+      for (Cache& cache : caches_) cache.bar = 0;
+    }
+
+    // Whether a candidate passes the bar cannot be predicted. So all caches find that out before
+    // any acts on it, and the loads of one overlap with those of the next.
+    unsigned contending = 0;
+    for_each_bit(misses, [&](unsigned number) {
+      contending |= (member<IsLarge>(number).miss({entry, index}) ? 1U : 0U) << number;
+    });
+    for_each_bit(contending, [&](unsigned number) { member<IsLarge>(number).offer_candidate(); });
+    for_each_bit(held[probation], [&](unsigned number) { member<IsLarge>(number).promote(entry); });
+    return static_cast<HitMask>(hits);
+  }
+
+  template <bool IsLarge>
+  LoggedWindow<Item, IsLarge> member(unsigned number) {
+    return {log_, caches_[number]};
+  }
+
+  [[gnu::noinline]] void compact() {
+    const Buffer<Index>& renumbered = log_.compact();
+    for (Cache& cache : caches_) cache.renumber(renumbered);
+  }
+
+  Sketch sketch_;
+  Log log_;
+  unsigned all_caches_;
+  bool is_large_;
+  std::vector<Cache> caches_;
+};
+
+}  // namespace
+
+std::unique_ptr<WindowGroup> make_window_group(const CacheSetup& setup, Members members) {
+  if (setup.unit == Unit::bytes) return std::make_unique<SharedWindows<SizedItem>>(setup, members);
+  return std::make_unique<SharedWindows<CountedItem>>(setup, members);
+}
+
+}  // namespace cachescope
