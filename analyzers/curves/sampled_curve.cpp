@@ -34,11 +34,9 @@ FilterAccesses filter_on(Backend backend) {
 std::vector<Outcome> sampled_lru_curves(const Workload& workload, const CurveOptions& options,
                                         Sampling sampling, const Execution& execution) {
   if (sampling.is_off()) return lru_curves(workload, options, execution);
-  const std::uint64_t objects = workload.objects.count();
-  const std::uint64_t bytes = footprint(workload.objects, Unit::bytes);
+  const Scale scale = Scale::of(workload);
   for (const CacheSize size : options.sizes) {
-    if (sampling.rate_for({objects, workload.accesses(), entries_of(size, objects, bytes)}) < 1)
-      continue;
+    if (sampling.rate_for(scale, size) < 1) continue;
     // That size takes the exact pass, which gives the others for nothing.
     execution.progress->note("the curve is exact, as " + describe(size) +
                              " is too small to sample");

@@ -1,5 +1,3 @@
-#include <limits>
-
 #include "analyzers/structures/priority_cache.hpp"
 
 namespace cachescope {
@@ -24,7 +22,7 @@ PolicyInfo lfu_policy() {
       {.name = "lfu",
        .summary = "Evicts the object with the fewest hits since it entered",
        // Newcomers share the last few slots whatever the size, which a miniature cannot scale.
-       .scaling_bias = std::numeric_limits<double>::infinity()});
+       .can_be_sampled = false});
 }
 
 }  // namespace cachescope

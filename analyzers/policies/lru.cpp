@@ -1,4 +1,7 @@
+#include <algorithm>
+
 #include "analyzers/curves/lru_curve.hpp"
+#include "analyzers/curves/lru_steps.hpp"
 #include "analyzers/simulation/simulator.hpp"
 #include "analyzers/structures/recency_queues.hpp"
 
@@ -39,13 +42,25 @@ std::vector<Outcome> solve(const Workload& workload, const Configuration& /*conf
                     execution);
 }
 
+/// A search could go wrong: in bytes, misses can rise with the size.
+std::optional<std::uint64_t> smallest_size(const Workload& workload,
+                                           const Configuration& /*configuration*/, Unit unit,
+                                           double target, const Execution& execution) {
+  const StepCurve curve = lru_steps(workload, unit, TenantView::none, execution).front();
+  const auto reaches = [&](std::uint64_t size) { return curve.at(size).miss_ratio() <= target; };
+  if (reaches(1)) return 1;
+  const auto step = std::ranges::find_if(curve.steps, reaches, &StepCurve::Step::size);
+  return step == curve.steps.end() ? std::nullopt : std::optional(step->size);
+}
+
 }  // namespace
 
 PolicyInfo lru_policy() {
   return simulated<Lru>({.name = "lru",
                          .summary = "Evicts the least recently requested object",
                          .paper = "Mattson, Gecsei, Slutz and Traiger, IBM Systems Journal 1970",
-                         .solve = solve});
+                         .solve = solve,
+                         .smallest_size = smallest_size});
 }
 
 }  // namespace cachescope

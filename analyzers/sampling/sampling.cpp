@@ -8,27 +8,25 @@
 namespace cachescope {
 namespace {
 
-/// The least that a miniature must have.
-struct Floor {
+/// What a cache and its workload have, or the least that a miniature of them must have.
+struct Amounts {
   double entries;
   double part_entries;
   double objects;
   double accesses;
 };
 
-constexpr Floor workable = {.entries = 100, .part_entries = 1, .objects = 100, .accesses = 100};
-constexpr Floor accurate = {
+constexpr Amounts workable = {.entries = 100, .part_entries = 1, .objects = 100, .accesses = 100};
+constexpr Amounts accurate = {
     .entries = 1024, .part_entries = 8, .objects = 8192, .accesses = 100'000};
 constexpr double lowest_automatic_rate = 1.0 / 512;
 /// Above this, a miniature saves too little to give up exactness for.
 constexpr double highest_automatic_rate = 1.0 / 4;
 
-double doubled_to_reach(const Floor& floor, const Sampling::Scale& scale, double rate) {
-  const auto scaled = [&](std::uint64_t amount) { return static_cast<double>(amount) * rate; };
+double doubled_to_reach(const Amounts& least, const Amounts& whole, double rate) {
   while (rate < 1 &&
-         (scaled(scale.entries) < floor.entries ||
-          scaled(scale.entries) * scale.smallest_part < floor.part_entries ||
-          scaled(scale.objects) < floor.objects || scaled(scale.accesses) < floor.accesses)) {
+         (whole.entries * rate < least.entries || whole.part_entries * rate < least.part_entries ||
+          whole.objects * rate < least.objects || whole.accesses * rate < least.accesses)) {
     rate *= 2;
   }
   return rate < 1 ? rate : 1;
@@ -45,9 +43,12 @@ Sampling Sampling::parse(std::string_view text) {
       fmt::format("'{}' is not off, auto or a rate above 0 and up to 1, such as 1% or 0.01", text));
 }
 
-double Sampling::rate_for(const Scale& scale) const {
-  if (rate_ > 0) return doubled_to_reach(workable, scale, rate_);
-  const double rate = doubled_to_reach(accurate, scale, lowest_automatic_rate);
+double Sampling::rate_for(const Scale& scale, CacheSize size, double smallest_part) const {
+  const auto entries = static_cast<double>(scale.entries(size));
+  const Amounts whole = {entries, entries * smallest_part, static_cast<double>(scale.objects),
+                         static_cast<double>(scale.accesses)};
+  if (rate_ > 0) return doubled_to_reach(workable, whole, rate_);
+  const double rate = doubled_to_reach(accurate, whole, lowest_automatic_rate);
   return rate <= highest_automatic_rate ? rate : 1;
 }
 

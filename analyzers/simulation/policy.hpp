@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -52,8 +53,10 @@ struct PolicyInfo {
   std::string grouped_by;
   bool needs_fingerprints = false;
   bool needs_tenants = false;
+  /// False for one that no miniature is like. It runs in full whatever the sampling.
+  bool can_be_sampled = true;
   /// How far its miniatures stray however large they are, as one deviation in units of the root of
-  /// hits × avoidable misses. 0 for most; infinite for one that must never be sampled.
+  /// hits × avoidable misses. 0 for most.
   double scaling_bias = 0;
 
   /// Where set, answers all sizes at once, and is preferred to unsampled simulation. Returns the
@@ -62,6 +65,11 @@ struct PolicyInfo {
                                      const std::vector<CacheSize>&, bool by_tenant,
                                      const Execution&)>
       solve;
+  /// Where set, spares an unsampled search: the smallest size whose miss ratio is at most `target`,
+  /// if there is one.
+  std::function<std::optional<std::uint64_t>(const Workload&, const Configuration&, Unit,
+                                             double target, const Execution&)>
+      smallest_size;
 
   /// `wtinylfu`, or `wtinylfu:tune=climber`.
   std::string full_name() const;

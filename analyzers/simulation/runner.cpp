@@ -211,15 +211,11 @@ class Runner {
 }  // namespace
 
 Subject::Subject(const Workload& whole)
-    : Subject(whole, whole.objects, 1, whole.objects.size.span()) {}
+    : Subject(whole, Scale::of(whole), 1, whole.objects.size.span()) {}
 
-Subject::Subject(const Workload& sample, const Objects& whole, double sample_rate,
+Subject::Subject(const Workload& sample, const Scale& whole, double sample_rate,
                  std::span<const std::uint64_t> unscaled_size)
-    : workload(sample),
-      rate(sample_rate),
-      true_size(unscaled_size),
-      objects(whole.count()),
-      footprint_bytes(footprint(whole, Unit::bytes)) {}
+    : workload(sample), rate(sample_rate), true_size(unscaled_size), scale(whole) {}
 
 CacheSetup Subject::setup_for(CacheSize size, std::uint64_t seed) const {
   const double scaled = std::round(static_cast<double>(size.amount) * rate);
@@ -228,7 +224,7 @@ CacheSetup Subject::setup_for(CacheSize size, std::uint64_t seed) const {
           .seed = seed,
           .objects = workload.objects,
           .rate = rate,
-          .full_entries = entries_of(size, objects, footprint_bytes),
+          .full_entries = scale.entries(size),
           .true_size = true_size,
           .warmup = workload.warmup};
 }

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "analyzers/simulation/policy.hpp"
+#include "analyzers/simulation/scale.hpp"
 #include "analyzers/simulation/tally.hpp"
 #include "support/execution.hpp"
 
@@ -19,7 +20,7 @@ struct Candidate {
 /// The requests to run on: a whole workload, or a sample that stands for one.
 struct Subject {
   explicit Subject(const Workload& whole);
-  Subject(const Workload& sample, const Objects& whole, double sample_rate,
+  Subject(const Workload& sample, const Scale& whole, double sample_rate,
           std::span<const std::uint64_t> unscaled_size);
 
   CacheSetup setup_for(CacheSize size, std::uint64_t seed) const;
@@ -28,8 +29,7 @@ struct Subject {
   double rate = 1;
   std::span<const std::uint64_t> true_size;
   /// Of the whole workload.
-  std::uint64_t objects = 0;
-  std::uint64_t footprint_bytes = 0;
+  Scale scale;
 };
 
 struct Simulated {

@@ -1,7 +1,6 @@
 #include "analyzers/sweep/evaluator.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "analyzers/sampling/estimate.hpp"
@@ -46,12 +45,10 @@ Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
   for (std::size_t index = 0; index < candidates.size(); ++index) {
     const auto& [configuration, size] = candidates[index];
     const PolicyInfo& policy = configuration->policy();
-    const double rate = options.sampling.rate_for(
-        {whole.objects, whole.workload.accesses(),
-         entries_of(size, whole.objects, whole.footprint_bytes), smallest_parts[size]});
+    const double rate = options.sampling.rate_for(whole.scale, size, smallest_parts[size]);
     if (!policy.simulate || (policy.solve && rate == 1 && options.interval == 0)) {
       plan.solved[configuration].push_back(index);
-    } else if (rate == 1 || std::isinf(policy.scaling_bias)) {
+    } else if (rate == 1 || !policy.can_be_sampled) {
       plan.unsampled.push_back(index);
     } else {
       const auto bytes = size.unit == Unit::bytes ? std::optional(size.amount) : std::nullopt;
@@ -98,13 +95,12 @@ class Batch {
   }
 
   void run_sampled(const Miniature& miniature, const Indices& indices) {
-    const Subject sample(miniature.workload(), whole_.workload.objects, miniature.selection().rate,
+    const Subject sample(miniature.workload(), whole_.scale, miniature.selection().rate,
                          miniature.true_size());
     const Breakdown breakdown = {.by_object = true, .interval = scaled_interval(sample)};
     run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
       const auto& [configuration, size] = candidates_[index];
-      const ScaledCache cache = {entries_of(size, whole_.objects, whole_.footprint_bytes),
-                                 configuration->policy().scaling_bias};
+      const ScaledCache cache = {whole_.scale.entries(size), configuration->policy().scaling_bias};
       for (Outcome& outcome :
            estimate_outcomes(miniature, tallies.object_hits, cache, options_.by_tenant)) {
         record(index, std::move(outcome));

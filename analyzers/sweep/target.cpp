@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "analyzers/curves/lru_steps.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 #include "analyzers/sweep/sweep.hpp"
 #include "support/error.hpp"
@@ -36,15 +35,15 @@ struct Search {
     if (gap > 1) probes.push_back({reached.unit, largest_miss + gap / 2});
   }
 
-  /// LRU needs no search, and one could go wrong: in bytes its misses can rise with the size.
-  void probe_lru_curve(const Workload& workload, double target, const Execution& execution) {
+  /// Leaves a single probe, where the policy can name the size.
+  void ask_policy(const Workload& workload, double target, const Execution& execution) {
+    const auto& smallest_size = configuration->policy().smallest_size;
+    if (!smallest_size) return;
     const Unit unit = probes.front().unit;
-    const StepCurve curve = lru_steps(workload, unit, TenantView::none, execution).front();
-    const auto reaches = [&](std::uint64_t size) { return curve.at(size).miss_ratio() <= target; };
-    const auto step = std::ranges::find_if(curve.steps, reaches, &StepCurve::Step::size);
-    if (step == curve.steps.end()) return;
-    largest_miss = reaches(1) ? 0 : step->size - 1;
-    probes = {{unit, largest_miss + 1}};
+    if (const auto size = smallest_size(workload, *configuration, unit, target, execution)) {
+      largest_miss = *size - 1;
+      probes = {{unit, *size}};
+    }
   }
 };
 
@@ -71,9 +70,8 @@ std::vector<TargetedSize> smallest_sizes(const Workload& workload, const SweepOp
   for (std::size_t index = 0; index < searches.size(); ++index) {
     searches[index].configuration = &configurations[index];
     searches[index].probes = grid;
-    if (configurations[index].name() == "lru" && options.sizes.empty() &&
-        options.sampling.is_off()) {
-      searches[index].probe_lru_curve(workload, target, execution);
+    if (options.sizes.empty() && options.sampling.is_off()) {
+      searches[index].ask_policy(workload, target, execution);
     }
   }
 

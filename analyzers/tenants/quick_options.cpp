@@ -24,13 +24,11 @@ std::uint64_t passes_for_curves(const Objects& objects, Unit unit) {
 
 /// For one scheme at all of the sizes.
 double accesses_to_simulate(const Workload& workload, const std::vector<CacheSize>& sizes) {
-  const Objects& objects = workload.objects;
-  const std::uint64_t bytes = footprint(objects, Unit::bytes);
+  const Scale scale = Scale::of(workload);
+  const double smallest_part = smallest_part_of(workload.objects);
   double rates = 0;
   for (const CacheSize size : sizes) {
-    rates += Sampling::automatic().rate_for({objects.count(), workload.accesses(),
-                                             entries_of(size, objects.count(), bytes),
-                                             smallest_part_of(objects)});
+    rates += Sampling::automatic().rate_for(scale, size, smallest_part);
   }
   return rates * static_cast<double>(workload.accesses());
 }

@@ -7,7 +7,7 @@
 
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/sweep/evaluator.hpp"
-#include "analyzers/tuners/tuned_simulation.hpp"
+#include "analyzers/tuners/judge.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {
@@ -81,106 +81,6 @@ Position interval_of(const TuneOptions& options, Position accesses) {
   return options.interval;
 }
 
-/// A configuration and what became of it at one size.
-struct Run {
-  const Configuration& configuration;
-  Evaluation& evaluation;
-};
-
-/// Whether the configuration differs from its policy's defaults in this knob at most.
-bool varies_only(const Configuration& configuration, Knob knob) {
-  const PolicyInfo& policy = configuration.policy();
-  if (policy.find_parameter(name_of(knob)) == nullptr) return false;
-  return std::ranges::all_of(policy.parameters, [&](const Parameter& parameter) {
-    return parameter.name == name_of(knob) ||
-           configuration.text(parameter.name) == parameter.default_value;
-  });
-}
-
-void add_lines(const Run& run, Yardstick& yardstick) {
-  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
-    if (!varies_only(run.configuration, knob)) continue;
-    std::vector<StaticLine>& lines = yardstick.lines[static_cast<std::size_t>(knob)];
-    const double setting = run.configuration.number(name_of(knob));
-    const auto place = std::ranges::lower_bound(lines, setting, {}, &StaticLine::setting);
-    if (place != lines.end() && place->setting == setting) continue;
-    lines.insert(place, {setting, run.evaluation.intervals});
-  }
-}
-
-Counts sum_of(const std::vector<Counts>& intervals) {
-  Counts sum;
-  for (const Counts& interval : intervals) sum += interval;
-  return sum;
-}
-
-Yardstick yardstick_for(const std::string& policy, const std::vector<Run>& runs) {
-  Yardstick yardstick{.policy = policy};
-  Counts best_in_intervals;
-  for (const Run& run : runs) {
-    if (run.configuration.policy().name != policy || is_tuned(run.configuration.policy())) continue;
-    const Evaluation& result = run.evaluation;
-    if (yardstick.settings_tried++ == 0 ||
-        result.whole.counts.hits > yardstick.best_static.counts.hits) {
-      yardstick.best_static = result.whole;
-      yardstick.best_static_tenants = result.tenants;
-      best_in_intervals = sum_of(result.intervals);
-    }
-    yardstick.best_intervals.resize(result.intervals.size());
-    for (std::size_t index = 0; index < result.intervals.size(); ++index) {
-      Counts& best = yardstick.best_intervals[index];
-      if (result.intervals[index].hits >= best.hits) best = result.intervals[index];
-    }
-    add_lines(run, yardstick);
-  }
-  // As a gain over the best static setting, which also holds where the intervals are a sample's.
-  const double gain =
-      best_in_intervals.requests == 0
-          ? 0
-          : best_in_intervals.miss_ratio() - sum_of(yardstick.best_intervals).miss_ratio();
-  yardstick.hindsight_miss_ratio = yardstick.best_static.counts.miss_ratio() - gain;
-  return yardstick;
-}
-
-Judged judge(const Run& run, const Contest& contest) {
-  const auto own =
-      std::ranges::find(contest.yardsticks, run.configuration.policy().name, &Yardstick::policy);
-  const double misses = run.evaluation.whole.counts.miss_ratio();
-  Judged judged = {.outcome = run.evaluation.whole,
-                   .yardstick = static_cast<std::size_t>(own - contest.yardsticks.begin()),
-                   .regret_static = misses - own->best_static.counts.miss_ratio(),
-                   .regret_hindsight = misses - own->hindsight_miss_ratio,
-                   .regret_opt = misses - contest.optimum.counts.miss_ratio(),
-                   .intervals = std::move(run.evaluation.intervals),
-                   .tenants = std::move(run.evaluation.tenants)};
-  judged.regret_any = judged.regret_static;
-  for (const Yardstick& other : contest.yardsticks) {
-    if (other.policy == "opt") continue;
-    judged.regret_any = std::max(judged.regret_any, misses - other.best_static.counts.miss_ratio());
-  }
-  if (auto* record = std::any_cast<TuningRecord>(&run.evaluation.details)) {
-    judged.knob = knob_of(run.configuration);
-    judged.settings = std::move(record->intervals);
-    if (judged.outcome.sample_rate == 1) {
-      judged.cost = {record->policy_bytes + record->tuner_bytes, record->tuner_bytes};
-    }
-  }
-  return judged;
-}
-
-Contest contest_of(const std::vector<Run>& runs, std::size_t entrants, const Outcome& optimum) {
-  Contest contest{.size = optimum.size, .optimum = optimum};
-  for (const Run& run : runs) {
-    const std::string& policy = run.configuration.policy().name;
-    if (std::ranges::count(contest.yardsticks, policy, &Yardstick::policy) > 0) continue;
-    contest.yardsticks.push_back(yardstick_for(policy, runs));
-  }
-  for (const Run& run : std::span(runs).first(entrants)) {
-    contest.entrants.push_back(judge(run, contest));
-  }
-  return contest;
-}
-
 std::vector<Outcome> optimum_at(const std::vector<CacheSize>& sizes, std::vector<Outcome> known,
                                 Evaluator& evaluator) {
   std::vector<CacheSize> missing = sizes;
@@ -219,24 +119,14 @@ void time_entrants(Contest& contest, std::span<const Configuration> entrants,
 
 }  // namespace
 
-std::optional<double> Judged::completion_seconds(Time miss_penalty) const {
-  if (!cost.seconds) return std::nullopt;
-  const Counts& counts = outcome.counts;
-  return *cost.seconds * static_cast<double>(counts.requests) +
-         static_cast<double>(counts.requests - counts.hits) * static_cast<double>(miss_penalty) /
-             one_second;
-}
-
 TuneOptions quick_tune_options(const Workload& workload, const std::vector<CacheSize>& sizes) {
   constexpr Position longest_unsampled = 2'000'000;
   TuneOptions options = {.policies = {"wtinylfu:tune=auto,climber,caffeine"},
                          .statics = {"wtinylfu:window=1%,10%,20%,35%,50%,80%"}};
   if (workload.accesses() > longest_unsampled) options.sampling = Sampling::automatic();
-  const Objects& objects = workload.objects;
-  const std::uint64_t bytes = footprint(objects, Unit::bytes);
+  const Scale scale = Scale::of(workload);
   for (const CacheSize size : sizes) {
-    const double rate = options.sampling.rate_for(
-        {objects.count(), workload.accesses(), entries_of(size, objects.count(), bytes)});
+    const double rate = options.sampling.rate_for(scale, size);
     const bool is_last_chance = options.sizes.empty() && size == sizes.back();
     if (options.sampling.is_off() || rate < 1 || is_last_chance) options.sizes.add(size);
   }
@@ -258,7 +148,7 @@ Tuning tune(const Workload& workload, const TuneOptions& options, const Executio
                                                         .stage = "Tuning"});
 
   for (std::size_t size = 0; size < sizes.size(); ++size) {
-    std::vector<Run> runs;
+    std::vector<EvaluatedRun> runs;
     runs.reserve(field.configurations.size());
     for (const Configuration& configuration : field.configurations) {
       runs.push_back({configuration, results[runs.size() * sizes.size() + size]});

@@ -46,6 +46,8 @@ struct StaticLine {
 /// What the static settings of one policy achieve at one size.
 struct Yardstick {
   std::string policy;
+  /// As `PolicyInfo::is_offline`.
+  bool is_offline = false;
   std::size_t settings_tried = 0;
   Outcome best_static;
   /// Each tenant's part in it, where the options ask for tenants.
@@ -56,7 +58,7 @@ struct Yardstick {
   /// The most hits among the static caches, per interval.
   std::vector<Counts> best_intervals;
   /// For each `Knob`, by ascending setting.
-  std::array<std::vector<StaticLine>, 3> lines;
+  std::array<std::vector<StaticLine>, all_knobs.size()> lines;
 
   const std::vector<StaticLine>& lines_of(Knob knob) const {
     return lines[static_cast<std::size_t>(knob)];

@@ -8,6 +8,7 @@
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/sampling/miniature.hpp"
 #include "analyzers/sweep/evaluator.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 #include "tests/testing/errors.hpp"
 #include "tests/testing/workloads.hpp"
@@ -61,6 +62,18 @@ TEST(Sweep, GroupingChangesNoResult) {
   ASSERT_EQ(together.size(), 21);
   for (const Outcome& row : together)
     EXPECT_EQ(row, sweep(workload, options_of({row.policy}, "50"))[0]);
+}
+
+TEST(Sweep, GroupingChangesNoResultInACacheLargeEnoughToPrefetchFor) {
+  const Workload workload =
+      random_workload({.length = 100'000, .distinct = 60'000, .largest_size = 9});
+  const ThreadLimit one_thread(1);  // so that all four share a group
+  for (const std::string_view size : {"17000", "85000B"}) {
+    const auto together =
+        sweep(workload, options_of({"wtinylfu:window=1%,30%:increment=1,15"}, size));
+    for (const Outcome& row : together)
+      EXPECT_EQ(row, sweep(workload, options_of({row.policy}, size))[0]);
+  }
 }
 
 TEST(Sweep, TheLruCurveAgreesWithSimulatedLruAndIntervalsAddUp) {
@@ -193,14 +206,13 @@ TEST(Sampling, LfuIsExactWhateverTheRate) {
 }
 
 TEST(Sampling, NoRateRoundsASegmentAway) {
-  Sampling::Scale scale{.objects = 10'000'000, .accesses = 100'000'000, .entries = 65'536};
-  EXPECT_EQ(Sampling::automatic().rate_for(scale), 1.0 / 64);
-  EXPECT_EQ(Sampling::at_rate(0.01).rate_for(scale), 0.01);
-  scale.smallest_part = 0.001;
-  EXPECT_EQ(Sampling::automatic().rate_for(scale), 1.0 / 8);
-  EXPECT_EQ(Sampling::at_rate(0.01).rate_for(scale), 0.02);
-  scale.entries = 100;
-  EXPECT_EQ(Sampling::automatic().rate_for(scale), 1);
+  const Scale scale{.objects = 10'000'000, .accesses = 100'000'000};
+  const CacheSize size = {Unit::objects, 65'536};
+  EXPECT_EQ(Sampling::automatic().rate_for(scale, size), 1.0 / 64);
+  EXPECT_EQ(Sampling::at_rate(0.01).rate_for(scale, size), 0.01);
+  EXPECT_EQ(Sampling::automatic().rate_for(scale, size, 0.001), 1.0 / 8);
+  EXPECT_EQ(Sampling::at_rate(0.01).rate_for(scale, size, 0.001), 0.02);
+  EXPECT_EQ(Sampling::automatic().rate_for(scale, {Unit::objects, 100}, 0.001), 1);
 }
 
 TEST(Pick, TheBestIsConfirmedUnsampledAndIsNeverTheOptimum) {

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "analyzers/sweep/evaluator.hpp"
+#include "analyzers/tuners/tune.hpp"
+
+namespace cachescope {
+
+/// A configuration and what became of it at one size.
+struct EvaluatedRun {
+  const Configuration& configuration;
+  Evaluation& evaluation;
+};
+
+/// Judges the first `entrants` runs by the static ones among all. Takes their intervals and
+/// tenants.
+Contest contest_of(const std::vector<EvaluatedRun>& runs, std::size_t entrants,
+                   const Outcome& optimum);
+
+}  // namespace cachescope
