@@ -145,17 +145,15 @@ class Passes {
   void add_distances(Unit unit) {
     execution_.progress->begin("LRU curve", workload_.accesses());
     RecencyStack stack(objects_, {unit});
-    for_each_run(workload_, execution_, [&](const AccessRun& whole_run) {
-      stack.access(whole_run,
-                   [&](const AccessRun& run, std::span<const Distance> distances, auto /*sizes*/) {
-                     for (std::size_t at = 0; at < run.size(); ++at) {
-                       if (distances[at] == never_hits || !run.can_hit(at)) continue;
-                       const ObjectId object = run.object[at];
-                       changes_of(object).rise(std::max(distances[at], low_),
-                                               objects_.size.empty() ? 0 : objects_.size[object]);
-                     }
-                   });
-    });
+    const auto add = [&](const AccessRun& run, std::span<const Distance> distances,
+                         std::span<const std::uint64_t> sizes) {
+      for (std::size_t at = 0; at < run.size(); ++at) {
+        if (distances[at] == never_hits || !run.can_hit(at)) continue;
+        changes_of(run.object[at])
+            .rise(std::max(distances[at], low_), sizes.empty() ? 0 : sizes[at]);
+      }
+    };
+    for_each_run(workload_, execution_, [&](const AccessRun& run) { stack.access(run, add); });
   }
 
   void end_pass(std::uint64_t high) {

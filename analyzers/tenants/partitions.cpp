@@ -64,7 +64,7 @@ std::vector<Partition> equal_partitions(const Workload& workload, Unit unit,
                                         std::span<const std::uint64_t> sizes,
                                         const Execution& execution) {
   const std::size_t tenants = workload.objects.tenant_names.size();
-  CurveOptions options{.tenants = TenantView::alone};
+  CurveOptions options{.tenants = TenantView::alone, .only_tenants = true};
   for (const std::uint64_t size : sizes) {
     options.sizes.push_back({unit, std::max<std::uint64_t>(1, size / tenants)});
   }
@@ -74,7 +74,7 @@ std::vector<Partition> equal_partitions(const Workload& workload, Unit unit,
     const std::uint64_t share = sizes[index] / tenants;
     partitions[index].amounts.assign(tenants, share);
     for (std::size_t tenant = 0; tenant < tenants; ++tenant) {
-      const Counts& counts = rows[(tenant + 1) * sizes.size() + index].counts;
+      const Counts& counts = rows[tenant * sizes.size() + index].counts;
       partitions[index].counts.push_back(share > 0 ? counts
                                                    : Counts{counts.requests, 0, counts.bytes, 0});
     }
