@@ -16,7 +16,10 @@ class Convert final : public Command {
   CommandResult run(const Invocation& invocation) override {
     const Execution& execution = invocation.execution;
     output_.write({.stream = [&](RecordSink& sink) { input_.stream(sink, execution); },
-                   .build = [&] { return input_.load_trace(execution, TraceInput::Times::keep); }},
+                   .build =
+                       [&](const Execution& within) {
+                         return input_.load_trace(within, TraceInput::Times::keep);
+                       }},
                   execution);
     return {};
   }

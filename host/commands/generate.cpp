@@ -77,7 +77,7 @@ class Generate final : public Command {
     const Generator generator = make_generator(invocation.execution.seed);
     const Execution& execution = invocation.execution;
     output_.write({.stream = [&](RecordSink& sink) { generator.stream(sink, execution); },
-                   .build = [&] { return generator.build({}, execution); }},
+                   .build = [&](const Execution& within) { return generator.build({}, within); }},
                   execution);
     return {};
   }

@@ -6,14 +6,34 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
+#include <mutex>
+#include <vector>
 
 #include "support/output_file.hpp"
 
 namespace cachescope {
 namespace {
+
+// Of the `SpillBeside` that are alive, oldest first.
+std::mutex outputs_mutex;
+std::vector<std::string> outputs;
+
+std::string latest_output() {
+  const std::scoped_lock lock(outputs_mutex);
+  return outputs.empty() ? "" : outputs.back();
+}
+
+/// Past any link, as `OutputFile` goes.
+std::string folder_of(const std::string& path) {
+  const std::unique_ptr<char, void (*)(void*)> real(realpath(path.c_str(), nullptr), std::free);
+  const std::string target = real ? real.get() : path;
+  return target.substr(0, target.rfind('/') + 1) + ".";
+}
 
 std::string temporary_directory() {
   const char* chosen = std::getenv("TMPDIR");
@@ -25,8 +45,9 @@ std::string temporary_directory() {
   throw Error(fmt::format("cannot {}: {}", action, std::strerror(errno)));
 }
 
-[[noreturn]] void fail_temporary() {
+[[noreturn]] void fail_temporary(const std::string& output) {
   const char* cause = std::strerror(errno);
+  if (!output.empty()) throw WriteError(fmt::format("{}: cannot write: {}", output, cause));
   throw WriteError(
       fmt::format("cannot write a temporary file in {}: {}; set TMPDIR to another folder",
                   temporary_directory(), cause));
@@ -44,17 +65,21 @@ File File::open(const std::string& path) {
 }
 
 File File::temporary() {
-  std::string path = temporary_directory() + "/cachescope-XXXXXX";
+  std::string output = latest_output();
+  std::string path =
+      (output.empty() ? temporary_directory() : folder_of(output)) + "/cachescope-XXXXXX";
   const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) fail_temporary();
+  if (descriptor < 0) fail_temporary(output);
   unlink(path.c_str());
-  return File(descriptor);
+  return File(descriptor, std::move(output));
 }
 
-File::File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}
+File::File(File&& other) noexcept
+    : descriptor_(std::exchange(other.descriptor_, -1)), serves_(std::move(other.serves_)) {}
 
 File& File::operator=(File&& other) noexcept {
   std::swap(descriptor_, other.descriptor_);
+  std::swap(serves_, other.serves_);
   return *this;
 }
 
@@ -73,7 +98,7 @@ std::size_t File::read(std::span<char> into) const {
 void File::append(std::string_view bytes) const {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail_temporary();
+    if (written < 0 && errno != EINTR) fail_temporary(serves_);
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
 }
@@ -101,6 +126,16 @@ Column<char> File::map() const {
   if (mapping == MAP_FAILED) fail("map into memory");
   return {{static_cast<const char*>(mapping), length},
           std::shared_ptr<void>(mapping, [length](void* start) { munmap(start, length); })};
+}
+
+SpillBeside::SpillBeside(std::string output) : output_(std::move(output)) {
+  const std::scoped_lock lock(outputs_mutex);
+  outputs.push_back(output_);
+}
+
+SpillBeside::~SpillBeside() {
+  const std::scoped_lock lock(outputs_mutex);
+  outputs.erase(std::ranges::find(outputs, output_));
 }
 
 }  // namespace cachescope

@@ -15,7 +15,8 @@ class File {
  public:
   /// `-` is standard input.
   static File open(const std::string& path);
-  /// A file without a name in $TMPDIR, or else /var/tmp, which unlike /tmp is seldom in memory.
+  /// A file without a name: see `SpillBeside`, or else in $TMPDIR, or else in /var/tmp, which
+  /// unlike /tmp is seldom in memory.
   static File temporary();
 
   File(File&& other) noexcept;
@@ -34,9 +35,24 @@ class File {
   Column<char> map() const;
 
  private:
-  explicit File(int descriptor) : descriptor_(descriptor) {}
+  explicit File(int descriptor, std::string serves = {})
+      : descriptor_(descriptor), serves_(std::move(serves)) {}
 
   int descriptor_;
+  std::string serves_;  // the output that a temporary file lies beside
+};
+
+/// While it lives, the process's temporary files go to the folder of this output file. That disk
+/// was chosen to hold the trace, whereas $TMPDIR may be small, or be memory.
+class SpillBeside {
+ public:
+  explicit SpillBeside(std::string output);
+  SpillBeside(const SpillBeside&) = delete;
+  SpillBeside& operator=(const SpillBeside&) = delete;
+  ~SpillBeside();
+
+ private:
+  std::string output_;
 };
 
 }  // namespace cachescope

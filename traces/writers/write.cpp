@@ -1,5 +1,8 @@
 #include "traces/writers/write.hpp"
 
+#include <algorithm>
+
+#include "traces/io/file.hpp"
 #include "traces/native/native.hpp"
 #include "traces/writers/oracle_writer.hpp"
 #include "traces/writers/text_writers.hpp"
@@ -15,6 +18,18 @@ void note_loss(std::string_view format, bool has_operations, bool has_ttls, Prog
   if (has_ttls) progress.note(start + "TTLs: nothing in it will expire");
 }
 
+/// These formats start with what is known only at the end: counts and checksums, or next requests.
+void write_whole(const TraceSource& source, OutputFile& file, OutputFormat format,
+                 const Execution& execution) {
+  const Trace trace = source.build(execution);
+  if (format == OutputFormat::native) {
+    write_native(trace, file);
+    return;
+  }
+  write_oracle(trace, file, execution);
+  note_loss("oracle", !trace.operation.empty(), !trace.ttl.empty(), *execution.progress);
+}
+
 }  // namespace
 
 void write_trace(const TraceSource& source, const std::string& path, OutputFormat format,
@@ -27,12 +42,15 @@ void write_trace(const TraceSource& source, const std::string& path, OutputForma
     KeysWriter writer(file);
     source.stream(writer);
     note_loss("keys", writer.offered().operation, writer.offered().ttl, *execution.progress);
-  } else if (format == OutputFormat::oracle) {
-    const Trace trace = source.build();
-    write_oracle(trace, file, execution);
-    note_loss("oracle", !trace.operation.empty(), !trace.ttl.empty(), *execution.progress);
+  } else if (file.is_seekable()) {
+    // Records are only passing through, so they wait on the output's disk and not in memory.
+    constexpr std::uint64_t little_memory = std::uint64_t{128} << 20;
+    Execution frugal = execution;
+    frugal.memory = std::min(execution.memory, little_memory);
+    const SpillBeside spill(path);
+    write_whole(source, file, format, frugal);
   } else {
-    write_native(source.build(), file);
+    write_whole(source, file, format, execution);
   }
   file.commit();
 }

@@ -13,8 +13,8 @@ enum class OutputFormat { native, oracle, csv, keys };
 /// A trace in both of the forms that a writer may ask for. Exactly one is called.
 struct TraceSource {
   std::function<void(RecordSink&)> stream;
-  /// With its times and details.
-  std::function<Trace()> build;
+  /// With its times and details, and within the memory that it is given.
+  std::function<Trace(const Execution&)> build;
 };
 
 /// The file appears whole or not at all; `-` is standard output.
