@@ -3,7 +3,7 @@ project(cachescope VERSION 0.1.0 LANGUAGES CXX)
 
 option(CACHESCOPE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CACHESCOPE_BENCHMARKS "Build the micro-benchmarks" OFF)
-option(CACHESCOPE_FUZZ "Build the fuzzer of the readers; needs Clang" OFF)
+option(CACHESCOPE_FUZZ "Build the fuzzers of the parsers; needs Clang" OFF)
 option(CACHESCOPE_PYTHON "Build the Python module" OFF)
 option(CACHESCOPE_WERROR "Treat warnings as errors" OFF)
 set(CACHESCOPE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")

@@ -1,11 +1,38 @@
-if(CACHESCOPE_FUZZ)
-  add_executable(read_fuzzer read_fuzzer.cpp)
-  target_link_options(read_fuzzer PRIVATE -fsanitize=fuzzer)
-  # Instrumented builds are slow, and much of their time goes on these headers.
-  target_precompile_headers(cachescope_traces PRIVATE <algorithm> <functional> <memory> <optional>
-                            <span> <string> <vector> <fmt/core.h>)
-else()
-  # Compiled and not linked, so that it keeps up with the code that it calls.
-  add_library(read_fuzzer OBJECT read_fuzzer.cpp)
+file(GLOB fuzzers CONFIGURE_DEPENDS *_fuzzer.cpp)
+if(NOT CACHESCOPE_FUZZ)
+  # Compiled and not linked, so that they keep up with the code that they call.
+  add_library(fuzzers OBJECT fuzzer.cpp ${fuzzers})
+  target_link_libraries(fuzzers PRIVATE cachescope::host)
+  cachescope_compile_quickly(fuzzers)
+  return()
 endif()
-target_link_libraries(read_fuzzer PRIVATE cachescope::traces)
+
+# Instrumented builds are slow: this takes the parsers without the rest of their libraries, and
+# compiles the headers on which most of the time would go only once.
+set(parsers
+    analyzers/cache_size
+    analyzers/proxy/cluster analyzers/proxy/conf analyzers/proxy/directive
+    analyzers/proxy/line_parser analyzers/proxy/request_log analyzers/proxy/router
+    analyzers/proxy/site
+    analyzers/simulation/parameter analyzers/simulation/policy analyzers/simulation/spec
+    analyzers/sla/disk analyzers/sla/history analyzers/sla/model_file
+    host/options/tenant_files host/options/tenant_list host/tables/outcome_table host/tables/table
+    tests/testing/files)
+list(TRANSFORM parsers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
+add_library(fuzzed_parsers STATIC fuzzer.cpp ${parsers})
+target_link_libraries(fuzzed_parsers PUBLIC cachescope::traces
+                      PRIVATE PkgConfig::toml PkgConfig::pcre2 PkgConfig::compression
+                              nlohmann_json::nlohmann_json)
+foreach(library cachescope_traces fuzzed_parsers)
+  target_precompile_headers(${library} PRIVATE <algorithm> <functional> <memory> <optional> <span>
+                            <string> <vector> <fmt/core.h>)
+endforeach()
+
+add_custom_target(fuzzers)
+foreach(source ${fuzzers})
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE fuzzed_parsers)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers ${name})
+endforeach()

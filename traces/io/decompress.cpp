@@ -12,6 +12,7 @@
 #include <new>
 
 #include "support/error.hpp"
+#include "support/fuzzing.hpp"
 
 namespace cachescope {
 namespace {
@@ -40,7 +41,7 @@ class Zstd final : public Codec {
  public:
   Zstd() : context_(ZSTD_createDCtx()) {
     if (context_ == nullptr) throw std::bad_alloc();
-    constexpr int longest_window = 31;  // as written by `zstd --long=31`
+    constexpr int longest_window = unless_fuzzing(31, 21);  // as written by `zstd --long=31`
     ZSTD_DCtx_setParameter(context_, ZSTD_d_windowLogMax, longest_window);
   }
   ~Zstd() override { ZSTD_freeDCtx(context_); }
@@ -188,7 +189,7 @@ class Decompressor final : public ByteSource {
   ByteStream input_;
   std::string name_;
   std::unique_ptr<Codec> codec_;
-  std::array<char, std::size_t{1} << 16> buffer_{};
+  std::array<char, unless_fuzzing(1 << 16, 32)> buffer_{};
   std::string_view pending_;
   std::uint64_t offset_ = 0;
   bool is_between_frames_ = false;

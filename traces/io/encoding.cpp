@@ -10,12 +10,13 @@
 
 #include "simd/text_scan.hpp"
 #include "support/error.hpp"
+#include "support/fuzzing.hpp"
 #include "support/text.hpp"
 
 namespace cachescope {
 namespace {
 
-constexpr std::size_t step_bytes = std::size_t{1} << 16;
+constexpr std::size_t step_bytes = unless_fuzzing(1 << 16, 64);
 constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
 
 bool is_control(std::uint32_t code) {

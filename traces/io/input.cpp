@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "support/fuzzing.hpp"
 #include "support/quantity.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/io/decompress.hpp"
@@ -11,7 +12,7 @@ namespace cachescope {
 namespace {
 
 constexpr std::size_t head_bytes = 4096;
-constexpr std::size_t sample_bytes = std::size_t{1} << 16;
+constexpr std::size_t sample_bytes = unless_fuzzing(1 << 16, 1 << 13);
 
 class FileSource final : public ByteSource {
  public:
@@ -90,7 +91,7 @@ std::string_view Input::sample() {
 Column<char> Input::contents(const Execution& execution) {
   if (file_ && wrapping_.empty() && file_->size()) return file_->map();
   Spool spool(execution);
-  std::vector<char> buffer(std::size_t{1} << 20);
+  std::vector<char> buffer(sample_bytes);
   while (const std::size_t count = stream_.read(buffer)) spool.append({buffer.data(), count});
   return spool.finish();
 }

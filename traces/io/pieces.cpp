@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "support/fuzzing.hpp"
 #include "support/pipeline.hpp"
 #include "support/quantity.hpp"
 #include "support/text.hpp"
@@ -13,7 +14,7 @@ namespace cachescope {
 namespace {
 
 // A piece and its records stay in the CPU's second-level cache.
-constexpr std::size_t piece_bytes = std::size_t{1} << 17;
+constexpr std::size_t piece_bytes = unless_fuzzing(1 << 17, 256);
 
 /// The length of the whole records at the start of some text; 0 if there is none.
 std::size_t whole_lines(std::string_view text, bool has_quotes) {
@@ -82,7 +83,7 @@ class PieceReader {
     piece = {.buffer = std::move(piece.buffer)};
     if (has_ended_) return false;
     const std::size_t stride = std::max<std::size_t>(framing_.record_bytes, 1);
-    for (std::size_t wanted = piece_bytes / stride * stride;; wanted *= 2) {
+    for (std::size_t wanted = std::max(stride, piece_bytes / stride * stride);; wanted *= 2) {
       if (piece.buffer.size() < wanted) piece.buffer.resize(wanted);
       const std::string_view bytes(piece.buffer.data(),
                                    input_.stream().read({piece.buffer.data(), wanted}));

@@ -1,0 +1,44 @@
+#include "tests/fuzz/fuzzer.hpp"
+
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+
+#include "support/error.hpp"
+#include "support/parallel.hpp"
+
+namespace cachescope::testing {
+
+void require(bool holds, std::string_view property) {
+  if (holds) return;
+  fmt::print(stderr, "does not hold: {}\n", property);
+  std::abort();
+}
+
+std::pair<std::string_view, std::string_view> cut_at(std::string_view text, char mark) {
+  const std::string_view before = text.substr(0, text.find(mark));
+  return {before, text.substr(std::min(text.size(), before.size() + 1))};
+}
+
+MemoryFile::MemoryFile(std::string_view contents) : descriptor_(memfd_create("fuzz", MFD_CLOEXEC)) {
+  require(write(descriptor_, contents.data(), contents.size()) == std::ssize(contents),
+          "a file in memory can be written");
+}
+
+MemoryFile::~MemoryFile() { close(descriptor_); }
+
+}  // namespace cachescope::testing
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
+  static const cachescope::ThreadLimit one_thread(1);
+  try {
+    cachescope::testing::fuzz({reinterpret_cast<const char*>(bytes), size});
+  } catch (const cachescope::Error& error) {
+    cachescope::testing::require(*error.what() != '\0', "an error has a message");
+  }
+  return 0;
+}

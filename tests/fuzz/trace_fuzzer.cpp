@@ -1,0 +1,113 @@
+// Every reader of traces. An input is a line of options, such as `csv:time+key skip pages`, with
+// any log format after a bar, and then the file.
+#include <algorithm>
+#include <cstring>
+
+#include "support/text.hpp"
+#include "tests/fuzz/fuzzer.hpp"
+#include "tests/testing/files.hpp"
+#include "traces/io/input.hpp"
+#include "traces/label.hpp"
+#include "traces/load.hpp"
+#include "traces/native/layout.hpp"
+#include "traces/native/native.hpp"
+#include "traces/replay.hpp"
+#include "traces/text/roles.hpp"
+#include "traces/workload.hpp"
+#include "traces/writers/write.hpp"
+
+namespace cachescope::testing {
+namespace {
+
+struct Plan {
+  LoadOptions options{.build = {.keep_details = true}, .limit = 300};
+  bool converts = false;
+};
+
+Plan plan_from(std::string_view line) {
+  const auto [words, log_format] = cut_at(line, '|');
+  Plan plan;
+  LoadOptions& options = plan.options;
+  options.format.log_format = log_format;
+  for (const std::string_view word : split(words, ' ')) {
+    if (word == "skip") {
+      options.skip_bad = true;
+    } else if (word == "pages") {
+      options.format.block_size = 4096;
+    } else if (word == "max" || word == "split") {
+      options.build.sizes = word == "max" ? SizeRule::max : SizeRule::split;
+    } else if (word == "GBK") {
+      options.format.encoding = word;
+    } else if (word == "convert") {
+      plan.converts = true;
+    } else {
+      options.format.format = word;
+    }
+  }
+  return plan;
+}
+
+/// A fuzzer cannot guess checksums, and would never get past them.
+void mend_checksums(std::string& file) {
+  native::Header header{};
+  if (!is_native(file) || file.size() < sizeof header) return;
+  std::memcpy(&header, file.data(), sizeof header);
+  std::uint64_t offset = sizeof header;
+  for (native::SectionEntry& section : header.sections) {
+    if (offset > file.size()) break;
+    section.checksum = native::checksum_of(std::string_view(file).substr(offset, section.bytes));
+    offset += native::padded(section.bytes);
+  }
+  header.checksum = native::checksum_of(header);
+  std::memcpy(file.data(), &header, sizeof header);
+}
+
+/// Text with control characters is taken for binary, and a column's name for a header.
+bool is_fit_for_csv(const Trace& trace) {
+  const auto is_fit = [](std::string_view text) {
+    const auto is_control = [](unsigned char letter) { return letter < ' ' && letter != '\t'; };
+    return std::ranges::none_of(text, is_control) && role_of_name(text).role == Role::skip;
+  };
+  return std::ranges::all_of(trace.objects.tenant_names, is_fit) &&
+         std::ranges::all_of(trace.object,
+                             [&](ObjectId object) { return is_fit(trace.keys.of(object)); });
+}
+
+void check_conversion(const Trace& trace, OutputFormat format) {
+  static const ScratchDirectory scratch;
+  const std::string path = scratch.path("converted");
+  write_trace(
+      {[&](RecordSink& sink) { replay(trace, sink); }, [&](const Execution&) { return trace; }},
+      path, format);
+  try {
+    const Trace again = load_trace({&path, 1}, {.format = {.time_unit = TimeUnit::seconds}});
+    require(std::ranges::equal(again.object, trace.object), "converting keeps the objects");
+    require(std::ranges::equal(again.time, trace.time), "converting keeps the times");
+    require(std::ranges::equal(again.objects.size, trace.objects.size),
+            "converting keeps the sizes");
+  } catch (const Error& error) {
+    require(false, error.what());
+  }
+}
+
+}  // namespace
+
+void fuzz(std::string_view input) {
+  const auto [line, contents] = cut_at(input, '\n');
+  std::string file(contents);
+  mend_checksums(file);
+  const Plan plan = plan_from(line);
+  Input opened("fuzz", stream_of(file));
+  const Trace trace = load_trace(opened, plan.options);
+  for (const ObjectId object : trace.object)
+    require(!key_text(trace, object).empty(), "a key has text");
+  const Workload workload = make_workload(trace);
+  for (const ObjectId object : workload.object)
+    require(object < workload.objects.count(), "ids are in range");
+  if (!plan.converts) return;
+  check_conversion(trace, OutputFormat::native);
+  // A forged native file may give two objects one key.
+  if (trace.format != "native" && is_fit_for_csv(trace)) check_conversion(trace, OutputFormat::csv);
+}
+
+}  // namespace cachescope::testing
