@@ -123,7 +123,7 @@ std::string unknown_name(std::string_view kind, std::string_view name,
     hint = fmt::format(" (did you mean '{}'?)", candidate);
   }
   const std::string choices = known.empty() ? "there are none" : "choose from " + join(known);
-  return fmt::format("unknown {} '{}'{}; {}", kind, name, hint, choices);
+  return fmt::format("unknown {} '{}'{}; {}", kind, printable(name), hint, choices);
 }
 
 }  // namespace cachescope

@@ -1,6 +1,7 @@
 #include "traces/merge.hpp"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <functional>
@@ -152,6 +153,21 @@ Trace merge(const std::vector<Trace>& parts, const Trace& joined, bool by_time,
           .size_changes = joined.size_changes};
 }
 
+/// Spreading needs every file's whole length, so those that were cut at the limit are read again.
+void read_to_the_end(std::span<const std::string> paths, LoadOptions options, Execution execution,
+                     std::vector<Trace>& parts) {
+  const Position limit = std::exchange(options.limit, LoadOptions::no_limit);
+  execution.progress = &no_progress();
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    if (parts[part].records() < limit) continue;
+    struct stat status{};
+    if (stat(paths[part].c_str(), &status) != 0 || !S_ISREG(status.st_mode)) {
+      throw UsageError("with --limit, a pipe and a file without times, give --interleave");
+    }
+    parts[part] = load_trace(paths.subspan(part, 1), options, execution);
+  }
+}
+
 }  // namespace
 
 Trace load_tenants(std::span<const std::string> paths, const LoadOptions& options,
@@ -160,7 +176,6 @@ Trace load_tenants(std::span<const std::string> paths, const LoadOptions& option
   LoadOptions each = options;
   each.tenant_per_file = false;
   each.build.keep_times = !options.interleave;
-  // Spreading needs every file's whole length.
   if (options.interleave) each.limit = LoadOptions::no_limit;
   Execution share = execution;
   share.memory /= paths.size();
@@ -182,6 +197,7 @@ Trace load_tenants(std::span<const std::string> paths, const LoadOptions& option
           fmt::format("{} has no sizes, so the other files' are left out", paths[part]));
     }
   }
+  if (!by_time) read_to_the_end(paths, each, share, parts);
   return merge(parts, join_objects(parts, std::move(names)), by_time, options, execution);
 }
 

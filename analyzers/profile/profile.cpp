@@ -6,7 +6,9 @@
 #include <functional>
 #include <map>
 
+#include "support/error.hpp"
 #include "support/prefetch.hpp"
+#include "support/random.hpp"
 #include "traces/label.hpp"
 
 namespace cachescope {
@@ -106,9 +108,13 @@ void total_requests(const Trace& trace, const Objects& objects, const Buffer<His
   const std::vector<TenantId> tenants = trace_tenants(trace.objects, objects);
   for (ObjectId object = 0; object < objects.count(); ++object) {
     const std::uint64_t requests = histories[object].requests;
+    const std::uint64_t size = objects.has_sizes() ? objects.size[object] : 0;
+    if (Uint128{requests} * size + profile.whole.bytes > UINT64_MAX) {
+      throw Error("the requests add up to more than 16 EiB; is the size column the right one?");
+    }
     const auto add_to = [&](Totals& totals) {
       totals.requests += requests;
-      totals.bytes += objects.has_sizes() ? requests * objects.size[object] : 0;
+      totals.bytes += requests * size;
       totals.one_hit_wonders += requests == 1 ? 1 : 0;
     };
     add_to(profile.whole);
@@ -153,8 +159,9 @@ std::optional<double> fit_alpha(const Popularity& popularity) {
   return std::max(0.0, (sum_x * sum_y - points * sum_xy) / (points * sum_xx - sum_x * sum_x));
 }
 
-double top_percent_share(const Popularity& popularity, const Totals& whole) {
-  std::uint64_t left = (whole.objects + 99) / 100;
+double top_percent_share(const Popularity& popularity, std::uint64_t accessed,
+                         const Totals& whole) {
+  std::uint64_t left = (accessed + 99) / 100;
   std::uint64_t total = 0;
   for (const auto& [requests, objects] : popularity) {
     total += requests * std::min(left, objects);
@@ -198,7 +205,9 @@ Profile profile_trace(const Trace& trace, const AccessRules& rules, const Execut
   total_records(trace, profile);
   const Popularity popularity = popularity_of(histories);
   profile.zipf_alpha = fit_alpha(popularity);
-  profile.top_percent_share = top_percent_share(popularity, profile.whole);
+  profile.top_percent_share =
+      top_percent_share(popularity, workload.objects.count(), profile.whole);
+  profile.objects_not_accessed = trace.objects.count() - workload.objects.count();
   profile.top_keys = top_keys(trace, workload.objects, histories);
   return profile;
 }

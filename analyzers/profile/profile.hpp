@@ -53,9 +53,12 @@ struct Profile {
   std::vector<Totals> tenants;
   std::vector<std::string> tenant_names;
 
+  /// Those of `whole.objects` that no cache would see: only deleted, or only in ignored writes.
+  std::uint64_t objects_not_accessed = 0;
+
   /// The slope of the popularity curve on log scales; nothing where few objects are popular.
   std::optional<double> zipf_alpha;
-  /// The requests that go to the most popular hundredth of the objects, rounded up.
+  /// The requests that go to the most popular hundredth of the accessed objects, rounded up.
   double top_percent_share = 0;
   /// Most requested first.
   std::vector<PopularKey> top_keys;

@@ -60,6 +60,7 @@ NamedCells whole_cells(const Trace& trace, const Profile& profile) {
   add("reuse_requests", profile.reuse, std::identity{});
   add("reuse_seconds", timing.reuse,
       [](std::uint64_t micros) { return seconds(static_cast<Time>(micros)); });
+  cells.emplace_back("objects_not_accessed", profile.objects_not_accessed);
   return cells;
 }
 
@@ -168,12 +169,17 @@ std::string describe(const Trace& trace, const Profile& profile) {
   std::string text =
       line("Format", trace.format) + line("Requests", with_bytes(whole.requests, whole.bytes));
   text += line("Objects", with_bytes(whole.objects, whole.footprint_bytes));
+  if (profile.objects_not_accessed > 0) {
+    text += line("", format_count(profile.objects_not_accessed) +
+                         " of them only in deletes or ignored writes");
+  }
+  const std::uint64_t accessed = whole.objects - profile.objects_not_accessed;
   if (!profile.tenants.empty()) text += line("Tenants", format_count(profile.tenants.size()));
   text += line("Mix", fmt::format("{} reads, {} writes, {} deletes", share(whole.reads),
                                   share(whole.writes), share(whole.deletes)));
   if (profile.timing) text += describe_timing(*profile.timing, rate_of(whole, profile));
   text += line("One-hit", fmt::format("{} of the objects are requested once",
-                                      format_percent(ratio(whole.one_hit_wonders, whole.objects))));
+                                      format_percent(ratio(whole.one_hit_wonders, accessed))));
   text += line("Skew", fmt::format("the top 1% of objects get {} of the requests{}",
                                    format_percent(profile.top_percent_share),
                                    profile.zipf_alpha

@@ -77,9 +77,12 @@ void TraceInput::declare_reading(OptionList& options) {
                             {"us", TimeUnit::microseconds},
                             {"ns", TimeUnit::nanoseconds}},
                            load_.format.time_unit);
-  options.add(
-      "--block-size", "SIZE", "Cut the requests of a block trace into pages of this size",
-      [this](std::string_view value) { load_.format.block_size = positive(parse_bytes(value)); });
+  options.add("--block-size", "SIZE", "Cut the requests of a block trace into pages of this size",
+              [this](std::string_view value) {
+                load_.format.block_size = positive(parse_bytes(value));
+                if (load_.format.block_size > most_object_bytes)
+                  throw UsageError("must be at most " + format_bytes(most_object_bytes));
+              });
   options.flag("--skip-bad", "Leave out bad records, and say how many", load_.skip_bad);
   options.add("--limit", "N", "Read only the first N requests",
               [this](std::string_view value) { load_.limit = positive(parse_count(value)); });

@@ -1,4 +1,5 @@
 // Small inputs of the kinds that cache simulators are known to get wrong, from the command line.
+// analyze_test.cpp has the loop on which LRU gets no hit.
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
@@ -60,8 +61,8 @@ TEST_F(Pitfalls, AnObjectHasOneSize) {
 
 TEST_F(Pitfalls, NextUsesAreComputed) {
   EXPECT_THAT(misses({"sweep", file("A\nB\nC\nA\nB\nC\n"), "--size", "2", "--policy", "lru",
-                      "--policy", "opt:bypass=no"}),
-              ElementsAre("6/6", "4/6"));
+                      "--policy", "opt", "--policy", "opt:bypass=no"}),
+              ElementsAre("6/6", "4/6", "4/6"));
 }
 
 TEST_F(Pitfalls, WarmUpIsSimulatedAndNotCounted) {
@@ -167,11 +168,11 @@ TEST_F(Pitfalls, TimesStartLateStepBackAndLeap) {
 
 TEST_F(Pitfalls, ASmallTenantIsExactOrMarked) {
   std::string text = "tenant,key\n";
-  for (int key = 0; key < 100'000; ++key) {
+  for (int key = 0; key < 1'000'000; ++key) {
     text += "large," + std::to_string(key) + "\n";
-    if (key % 500 == 0) text += "small," + std::to_string(key / 500 % 20) + "\n";
+    if (key % 5000 == 0) text += "small," + std::to_string(key / 5000 % 20) + "\n";
   }
-  const Words sweep = {"sweep",    file(text), "--size",      "50000",
+  const Words sweep = {"sweep",    file(text), "--size",      "500000",
                        "--policy", "fifo",     "--by-tenant", "--sample"};
   const CsvRow exact = run_csv(sweep + Words{"off"}).back();
   CsvRow sampled = run_csv(sweep + Words{"0.01"}).back();

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 
 #include "tests/host/run.hpp"
 #include "tests/testing/files.hpp"
@@ -45,14 +46,16 @@ TEST_F(TraceCommands, InfoCountsTheWholeAndEachTenant) {
                                            {"size_p50", "20"},
                                            {"size_max", "30"},
                                            {"reuse_requests_p50", "2"},
-                                           {"objects_without_size", "1"}}));
+                                           {"objects_without_size", "1"},
+                                           {"objects_not_accessed", "1"}}));
   EXPECT_EQ(std::stod(rows[0].at("requests_per_second")), 1.25);
   EXPECT_EQ(std::stod(rows[0].at("top_1pct_share")), 0.6);
   EXPECT_THAT(column(rows, "requests"), ElementsAre("5", "4", "1", "0"));
 
   const Transcript shown = run({"info", trace_, "--by-tenant"});
   EXPECT_THAT(shown.out,
-              AllOf(HasSubstr("60.00%  red: A"), HasSubstr("gone"), Not(HasSubstr("\x1b"))));
+              AllOf(HasSubstr("60.00%  red: A"), HasSubstr("gone"),
+                    HasSubstr("66.7% of the objects are requested once"), Not(HasSubstr("\x1b"))));
   EXPECT_THAT(shown.err, HasSubstr("read as csv:time+tenant+key+size+op"));
 }
 
@@ -100,14 +103,48 @@ TEST_F(TraceCommands, AFailedWriteIsOneLineAndLeavesNoFile) {
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
   setrlimit(RLIMIT_FSIZE, &small);
   const Transcript output = run({"generate", "zipf", "--requests", "1e5", "-o", out_});
-  const Transcript spill =
+  const Transcript beside =
       run({"generate", "zipf", "--requests", "1e5", "-o", out_, "--memory", "1KiB"});
+  const Transcript spill =
+      run({"generate", "zipf", "--requests", "1e5", "-o", "/dev/null", "--memory", "1KiB"});
   setrlimit(RLIMIT_FSIZE, &usual);
   std::signal(SIGXFSZ, handler);
   EXPECT_EQ(output.status, 1);
   EXPECT_EQ(output.err, "cachescope: error: " + out_ + ": cannot write: File too large\n");
+  EXPECT_EQ(beside.err, output.err);
   EXPECT_THAT(spill.err, HasSubstr("set TMPDIR"));
   EXPECT_THAT(scratch_.names(), ElementsAre("trace.csv"));
+}
+
+TEST_F(TraceCommands, AFullDeviceIsAnError) {
+  for (const char* format : {"native", "oracle", "csv", "keys"}) {
+    const Transcript transcript = run({"convert", trace_, "-o", "/dev/full", "--to", format});
+    EXPECT_EQ(transcript.status, 1);
+    EXPECT_THAT(transcript.err, HasSubstr("/dev/full: cannot write: No space left on device"));
+  }
+}
+
+TEST_F(TraceCommands, WritingAFileNeedsNoTemporaryFolder) {
+  const char* const chosen = std::getenv("TMPDIR");
+  const std::string usual = chosen == nullptr ? "" : chosen;
+  setenv("TMPDIR", scratch_.path("absent").c_str(), 1);
+  for (const char* format : {"native", "oracle"}) {
+    const auto written = [&](const char* memory) {
+      EXPECT_EQ(run({"generate", "multi-tenant", "--requests", "5e4", "-o", out_, "--to", format,
+                     "--memory", memory})
+                    .err,
+                "");
+      return read_file(out_);
+    };
+    EXPECT_TRUE(written("1KiB") == written("1GiB")) << format;
+  }
+  chosen == nullptr ? unsetenv("TMPDIR") : setenv("TMPDIR", usual.c_str(), 1);
+  EXPECT_THAT(scratch_.names(), ElementsAre("out", "trace.csv"));
+}
+
+TEST_F(TraceCommands, InfoRefusesBytesThatWouldWrap) {
+  const std::string path = scratch_.write("huge.csv", "key,size,count\na,256TiB,65536\n");
+  EXPECT_THAT(run({"info", path}).err, HasSubstr("more than 16 EiB"));
 }
 
 TEST_F(TraceCommands, BadInputGetsOneLineThatNamesTheFile) {
@@ -130,6 +167,8 @@ TEST_F(TraceCommands, BadUsageIsRefused) {
            {"info", trace_, "--warmup", "100%"},
            {"info", trace_, "--ttl", "1s,2s"},
            {"info", "-", "-"},
+           {"info", trace_, "--block-size", "1PiB"},
+           {"generate", "loop", "--tenants", "1e15", "-o", out_},
            {"convert", trace_, "-o", out_ + ".gz"},
            {"generate", "zipf", "--alpha", "-1", "-o", out_},
            {"generate", "loop", "--alpha", "1", "-o", out_},

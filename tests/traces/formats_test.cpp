@@ -106,6 +106,7 @@ TEST(Formats, ArcAndWebcachesimAreKnownByName) {
 TEST(Formats, Twitter) {
   EXPECT_EQ(outcome_of("0,a:1,3,20,1,get,0\n1,b,c,3,5,2,cas,60\n2,a:1,3,0,1,delete,0"),
             "twitter a:1:23@0 b,c:8@1,set+60 a:1:23@2,del");
+  EXPECT_THAT(outcome_of("0,a,281474976710656,1,1,get,0"), HasSubstr("size is out of range"));
 }
 
 TEST(Formats, Meta) {
@@ -186,13 +187,30 @@ TEST(Formats, JsonLines) {
   EXPECT_THAT(outcome_of("[\n{\"key\": 1},\n{\"key\": 2}\n]"), HasSubstr("jq -c"));
   EXPECT_EQ(outcome_of("// note\n{\"key\": 1}"), "jsonl 1");
   for (const char* bad : {R"({"key": "b")", R"({"key": "b"}{"key": "c"})", R"({"other": 1})", "[1]",
-                          R"({"key": b})"}) {
+                          R"({"key": b})", R"({"key": [1, 2]})"}) {
     EXPECT_THAT(outcome_of(std::string("{\"key\": \"a\"}\n") + bad), StartsWith("t: line 2: "))
         << bad;
   }
 }
 
+TEST(Formats, ARequestLineInJsonIsItsTarget) {
+  EXPECT_EQ(outcome_of(R"({"request": "GET /a HTTP/1.1"}
+{"request": "PUT /a HTTP/2.0"})"),
+            "jsonl /a /a,set");
+}
+
+TEST(Formats, APartOfAKeyIsNotEmpty) {
+  EXPECT_THAT(
+      outcome_of("op_time,block_id,io_size,io_offset,user_name,op_name,op_count,rs_shard_id\n"
+                 "9,,2,0,u,putChunk,1,4\n"),
+      HasSubstr("line 2: the key is empty"));
+  EXPECT_THAT(outcome_of("key,offset,size\n,0,1\n", in_pages()),
+              HasSubstr("line 2: the key is empty"));
+}
+
 TEST(Formats, RedisMonitor) {
+  EXPECT_EQ(outcome_of(R"(1.0 [0 lua] "get" "\xac\xed\x00\xc3\xa9")"),
+            R"(redis 0/\xac\xed\x00é@1)");
   Notes notes;
   const Trace trace = read_bytes(R"(OK
 1.500000 [0 127.0.0.1:5] "SET" "a\x41\"" "four" "PX" "1500"
@@ -221,6 +239,8 @@ TEST(Formats, AccessLogs) {
   EXPECT_EQ(outcome_of(start + "\"GET /a HTTP/1.1\" 206 5\n" + start + "\"-\" 400 0\n" + start +
                        "\"GET /a HTTP/1.1\" 200 9\n" + start + "\"PURGE /a\" 200 -"),
             "nginx /a:9@5 /a:9@5 /a:9@5,del");
+  EXPECT_EQ(outcome_of(start + "\"GET /a?b=1 HTTP/1.1\" 502 157\n" + get),
+            "nginx /a?b=1:70@5 /a?b=1:70@5");
   EXPECT_THAT(outcome_of(get + "\n" + get + "\n" + start + "\"GET /a"),
               HasSubstr("line 3: '::1 - - [01/Jan"));
 }

@@ -61,6 +61,33 @@ TEST(SavedText, GivesTheSameResultAsACleanFile) {
       "1970-01-01T05:30:01.5+05:30,café,007,1200\n1970-01-01 00:00:02,b,7,10\n");
 }
 
+TEST(SavedText, EveryTableFormatTakesItsDecimalMark) {
+  EXPECT_EQ(outcome_of("0;a;3;8.000;1;set;3.600\n"), "twitter a:8003@0,set+3600");
+  EXPECT_EQ(outcome_of("3;R;8.192;4.000;1.577.808.000.500.000\n"),
+            "alibaba 3/8192:4000@1577808000.5");
+  EXPECT_EQ(outcome_of("0;16.000;8.000;W;0,55\n"), "spc 0/16000:8000@0.55,set");
+  EXPECT_EQ(outcome_of("128.166.385.295.000.000;hm;0;Read;9.000;2.000;1\n"),
+            "msr hm_0/9000:2000@1172164929.5");
+  EXPECT_EQ(outcome_of("1.538.323.200;16.000;8;1,0;7\n", as_format("tencent")),
+            "tencent 7/16000:4096@1538323200,set");
+  EXPECT_EQ(outcome_of("timestamp;cacheKey;OpType;objectSize;TTL\n1;a;1;8.000;3.600\n"),
+            "meta-cdn a:8000@1+3600");
+}
+
+TEST(SavedText, AHeaderMayGiveUnits) {
+  EXPECT_EQ(outcome_of("Time (min),key,Size (KB),ttl_ms\n1.5,a,1.25,1500\n2,b,7B,\n3,c,NA,-1\n"),
+            "csv a:1250@90+2 b:7@120 c:0@180");
+  EXPECT_EQ(outcome_of("lba,length_sectors\n8,2\n"), "csv 8:1024");
+  EXPECT_EQ(outcome_of("key,size_mib,size\na,1,5\n"), "csv a:5");
+  EXPECT_THAT(outcome_of("key,size_gib\na,1e9\n"),
+              HasSubstr("line 2: the size '1e9' is not in range"));
+}
+
+TEST(SavedText, BlanksInAHeaderOrAKeyAreNoSeparator) {
+  EXPECT_EQ(outcome_of("Object Key\tRequest Time\tOwn Size\na\t1\t2\nb\t2\t3\n"), "csv a b");
+  EXPECT_EQ(outcome_of("key\na b c\nd e f\n"), "csv a b c d e f");
+}
+
 TEST(SavedText, WhatIsAssumedIsSaid) {
   Notes notes;
   read_bytes("Title\ntime,key\n1700000000000,caf\xe9\n", {}, notes.execution());
@@ -93,11 +120,34 @@ TEST(Times, TheUnitFollowsFromTheFirstTimeUnlessItIsGiven) {
   EXPECT_THAT(outcome_of("time,key\n1,a\n99999999999999999,a\n"), HasSubstr("--time-unit"));
 }
 
+TEST(Times, ABadFirstTimeDoesNotSetTheUnit) {
+  EXPECT_EQ(outcome_of("time,key\nn/a,a\n1700000000250,b\n", {.skip_bad = true}),
+            "csv b@1700000000.25");
+  EXPECT_EQ(outcome_of("1700000000250,a,3,20,1,get,0\n"), "twitter a:23@1700000000.25");
+}
+
+TEST(Times, AMarkGroupsThousandsOnlyInAColumnOfWholeNumbers) {
+  EXPECT_EQ(outcome_of("time,key\n999,a\n\"1,000\",a\n\"1,000.25\",a\n"),
+            "csv a@999 a@1000 a@1000.25");
+  EXPECT_EQ(outcome_of("time;key\n999;a\n1.000;a\n1.000,25;a\n"), "csv a@999 a@1000 a@1000.25");
+  EXPECT_EQ(outcome_of("time;key\n0;a\n0.125;a\n1.125;a\n"), "csv a@0 a@0.125 a@1.125");
+  EXPECT_EQ(outcome_of("time\tkey\n1,125\ta\n2,250\ta\n"), "csv a@1.125 a@2.25");
+}
+
+TEST(Times, ADateMayBeCompactOrInTwoColumns) {
+  EXPECT_EQ(outcome_of("time,key\n20240229130405,a\n"), "csv a@1709211845");
+  EXPECT_EQ(outcome_of("date,time,key\n2024-02-29,13:04:05,a\n"), "csv a@1709211845");
+  EXPECT_EQ(outcome_of("2024-02-29 13:04:05 a\n", as_format("csv:time+_+key")), "csv a@1709211845");
+  EXPECT_THAT(outcome_of("time,key\n3/4/2024 10:00,a\n"), HasSubstr("day and month"));
+}
+
 TEST(Times, DatesWithZones) {
   for (const char* date :
        {"2024-02-29T13:04:05Z", "2024-02-29 13:04:05", "2024/02/29 1:04:05 PM",
         "2024-02-29T08:04:05-05:00", "2024-03-01T00:04:05.000+1100", "29/Feb/2024:14:04:05 +0100",
-        "Thu, 29 Feb 2024 13:04:05 GMT", "29.02.2024 13:04:05,0 UTC", "2024-02-29 14:04:05+01"}) {
+        "Thu, 29 Feb 2024 13:04:05 GMT", "29.02.2024 13:04:05,0 UTC", "2024-02-29 14:04:05+01",
+        "20240229T130405Z", "2024-02-29 14:04:05 +0100 CET",
+        "2024-02-29T14:04:05+01:00[Europe/Paris]"}) {
     EXPECT_EQ(try_date(date), 1'709'211'845 * one_second) << date;
   }
   for (const char* date : {"", "01/02/2024 10:00", "2023-02-29", "2024-13-01", "2024-02-29T25:00",

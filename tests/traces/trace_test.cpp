@@ -138,8 +138,9 @@ class Files : public ::testing::Test {
   }
 
   std::string written(const Trace& trace, OutputFormat format) {
-    write_trace({[&](RecordSink& sink) { replay(trace, sink); }, [&] { return trace; }},
-                scratch_.path("out"), format);
+    write_trace(
+        {[&](RecordSink& sink) { replay(trace, sink); }, [&](const Execution&) { return trace; }},
+        scratch_.path("out"), format);
     return read_file(scratch_.path("out"));
   }
 
@@ -167,6 +168,19 @@ TEST_F(Files, AreOneTraceInOrderOrTenantsMergedByTime) {
               HasSubstr("d.csv: it has sizes, unlike"));
   EXPECT_THAT(error_of([&] { load({"c.txt", "absent"}, {.limit = 1}); }),
               HasSubstr("absent: cannot open"));
+}
+
+TEST_F(Files, ALimitTakesTheStartOfWhatWasInterleaved) {
+  scratch_.write("a.txt", "1\n2\n3\n4\n5\n6\n7\n8\n");
+  scratch_.write("b.txt", "1\n2\n");
+  EXPECT_EQ(load({"a.txt", "b.txt"}, {.limit = 2, .tenant_per_file = true}), "a/1 a/2");
+}
+
+TEST_F(Files, TextRefusesAKeyThatWouldBeReadBackAsAnother) {
+  const Trace trace = read_bytes(R"({"key": "a\rb"})");
+  for (const OutputFormat format : {OutputFormat::csv, OutputFormat::keys}) {
+    EXPECT_THAT(error_of([&] { written(trace, format); }), HasSubstr(R"('a\x0db')"));
+  }
 }
 
 TEST_F(Files, NativeAndCsvKeepEverything) {

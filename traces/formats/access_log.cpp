@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <vector>
 
@@ -18,6 +20,13 @@ struct Scratch {
   std::string last_time_text;
   Time last_time = 0;
 };
+
+/// The others carry a part of the object, none of it, or the page of a passing failure.
+bool carries_object(std::string_view status) {
+  constexpr std::array<std::string_view, 7> others = {"206", "304", "401", "403",
+                                                      "416", "429", "499"};
+  return status == "200" || (!status.starts_with('5') && std::ranges::count(others, status) == 0);
+}
 
 class AccessLog {
  public:
@@ -47,9 +56,8 @@ class AccessLog {
     if (places_.host) record.tenant = read_tenant(value(places_.host), batch);
     record.operation = try_operation(request->method).value_or(Operation::read);
     const std::uint64_t sent = places_.bytes ? read_size(value(places_.bytes)) : 0;
-    // These responses carry a part of the object, or none of it.
     const bool is_whole = record.operation == Operation::read && request->method != "HEAD" &&
-                          value(places_.status) != "206" && value(places_.status) != "304";
+                          carries_object(value(places_.status));
     record.size = is_whole ? sent : 0;
     batch.add(record);
     return true;

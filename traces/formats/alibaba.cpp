@@ -7,21 +7,23 @@ namespace {
 
 Match recognise(const Sample& sample) {
   if (match_shape(sample.table, "nonnn") == Match::no) return Match::no;
-  const bool has_microseconds = time_unit_by_size(sample.table.first(4)) == TimeUnit::microseconds;
+  const bool has_microseconds =
+      time_unit_by_size(sample.table.first_time(4)) == TimeUnit::microseconds;
   return has_microseconds ? Match::certain : Match::plausible;
 }
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const BlockCutter blocks(sample.options);
-  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
-                      [blocks](const Row& row, RecordBatch& batch) {
-                        row.expect(5, 5);
-                        blocks.add({.tenant = read_tenant(row[0], batch),
-                                    .time = read_time(row[4], TimeUnit::microseconds),
-                                    .size = read_size(row[3]),
-                                    .operation = read_operation(row[1])},
-                                   read_amount(row[2], "offset"), 1, batch);
-                      });
+  const TimeColumn times(sample.options, sample.table, 4, TimeUnit::microseconds);
+  const auto decode = [=](const Row& row, RecordBatch& batch) {
+    row.expect(5, 5);
+    blocks.add({.tenant = read_tenant(row[0], batch),
+                .time = times.read(row[4]),
+                .size = row.bytes(3),
+                .operation = read_operation(row[1])},
+               row.amount(2, "offset"), 1, batch);
+  };
+  return table_parser(sample.table, block_fields, decode);
 }
 
 }  // namespace

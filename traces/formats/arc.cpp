@@ -12,22 +12,20 @@ Match recognise(const Sample& sample) {
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const BlockCutter blocks(sample.options);
-  return table_parser(sample_table(sample.bytes, Dialect::blanks), {.size = blocks.cuts()},
-                      [blocks](const Row& row, RecordBatch& batch) {
-                        row.expect(4, 4);
-                        const std::uint64_t first = read_whole(row[0], "first block");
-                        const std::uint64_t count = read_whole(row[1], "block count");
-                        check_expansion(count);
-                        if (count == 0) throw BadRecord("the block count is 0");
-                        if (first + (count - 1) < first)
-                          throw BadRecord("the run ends beyond 64 bits of address");
-                        if (blocks.cuts()) {
-                          blocks.add({.size = count * sector_bytes}, first, sector_bytes, batch);
-                          return;
-                        }
-                        for (std::uint64_t block = 0; block < count; ++block)
-                          batch.add({.key = {first + block}});
-                      });
+  const auto decode = [blocks](const Row& row, RecordBatch& batch) {
+    row.expect(4, 4);
+    const std::uint64_t first = row.amount(0, "first block");
+    const std::uint64_t count = row.amount(1, "block count");
+    check_expansion(count);
+    if (count == 0) throw BadRecord("the block count is 0");
+    if (first + (count - 1) < first) throw BadRecord("the run ends beyond 64 bits of address");
+    if (blocks.cuts()) {
+      blocks.add({.size = count * sector_bytes}, first, sector_bytes, batch);
+      return;
+    }
+    for (std::uint64_t block = 0; block < count; ++block) batch.add({.key = {first + block}});
+  };
+  return table_parser(sample_table(sample.bytes, Dialect::blanks), {.size = blocks.cuts()}, decode);
 }
 
 }  // namespace

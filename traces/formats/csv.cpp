@@ -50,8 +50,8 @@ std::vector<Role> evident_roles(const TableSample& table) {
     for (std::size_t column = 0; column < table.columns; ++column) {
       const std::string shape(column, '*');
       if (table.has_shape(shape + 'o')) claim(column, Role::op);
-      const bool is_date =
-          try_time(table.first(column), TimeUnit::seconds).value_or(0) > 900'000'000 * one_second;
+      const bool is_date = try_time(table.first_time(column), TimeUnit::seconds).value_or(0) >
+                           900'000'000 * one_second;
       if (table.has_shape(shape + 't') && table.rises(column) && (is_date || !needs_date))
         claim(column, Role::time);
     }

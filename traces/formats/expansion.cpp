@@ -3,8 +3,12 @@
 #include <algorithm>
 #include <string>
 
+#include "support/fuzzing.hpp"
+
 namespace cachescope {
 namespace {
+
+constexpr std::uint64_t most_per_line = unless_fuzzing(1 << 22, 40);
 
 void check_repeats(std::uint64_t count) {
   if (count == 0) throw BadRecord("the repeat count is 0");

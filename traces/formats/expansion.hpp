@@ -9,10 +9,11 @@
 namespace cachescope {
 
 inline constexpr std::uint64_t sector_bytes = 512;
+/// What most block traces have; the volume is the tenant.
+inline constexpr Fields block_fields{.time = true, .tenant = true, .size = true, .operation = true};
 
-/// Throws BadRecord for more than `most_per_line`, before they fill the memory.
+/// Throws BadRecord for more records than one line may stand for, before they fill the memory.
 void check_expansion(std::uint64_t count);
-inline constexpr std::uint64_t most_per_line = std::uint64_t{1} << 22;
 
 /// Throws BadRecord for a count of 0.
 void add_repeated(const Record& record, std::uint64_t count, RecordBatch& batch);

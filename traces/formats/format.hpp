@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "support/fuzzing.hpp"
 #include "traces/io/pieces.hpp"
 #include "traces/record_batch.hpp"
 #include "traces/text/times.hpp"
@@ -19,7 +20,7 @@ namespace cachescope {
 class Parser {
  public:
   /// Where one line stands for many records, a parser pauses at a batch this long.
-  static constexpr std::size_t pause_at = std::size_t{1} << 17;
+  static constexpr std::size_t pause_at = unless_fuzzing(1 << 17, 32);
 
   virtual ~Parser() = default;
   /// Moves the cursor to the end, or pauses. When it throws BadRecord the cursor is just past that

@@ -24,30 +24,31 @@ Match recognise(const Sample& sample) {
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const BlockCutter blocks(sample.options);
-  return table_parser(
-      sample_table(sample.bytes, Dialect::blanks), {.time = true, .size = true, .operation = true},
-      [blocks](const Row& row, RecordBatch& batch) {
-        row.expect(3, 6);
-        if (row.size() == 5) throw BadRecord("the range has no end");
-        const std::string_view verb = verb_of(row[1]);
-        if (verb.empty()) refuse_value("operation", row[1], "like REST.GET.OBJECT");
-        Record record{.key = batch.label(row[2]),
-                      .time = read_time(row[0], TimeUnit::milliseconds),
-                      .size = row.size() > 3 ? read_size(row[3]) : 0,
-                      .operation = verb == "COPY" ? Operation::write : read_operation(verb)};
-        if (!blocks.cuts()) {
-          batch.add(record);
-          return;
-        }
-        std::uint64_t first = 0;
-        if (row.size() == 6 && row[5] != "-1") {
-          first = read_size(row[4]);
-          const std::uint64_t last = read_size(row[5]);
-          if (last < first) throw BadRecord("the range ends before it starts");
-          record.size = last - first + 1;
-        }
-        blocks.add_pages(record, row[2], first, 1, batch);
-      });
+  const TableSample table = sample_table(sample.bytes, Dialect::blanks);
+  const TimeColumn times(sample.options, table, 0, TimeUnit::milliseconds);
+  const auto decode = [=](const Row& row, RecordBatch& batch) {
+    row.expect(3, 6);
+    if (row.size() == 5) throw BadRecord("the range has no end");
+    const std::string_view verb = verb_of(row[1]);
+    if (verb.empty()) refuse_value("operation", row[1], "like REST.GET.OBJECT");
+    Record record{.key = batch.label(row[2]),
+                  .time = times.read(row[0]),
+                  .size = row.size() > 3 ? row.bytes(3) : 0,
+                  .operation = verb == "COPY" ? Operation::write : read_operation(verb)};
+    if (!blocks.cuts()) {
+      batch.add(record);
+      return;
+    }
+    std::uint64_t first = 0;
+    if (row.size() == 6 && row[5] != "-1") {
+      first = row.bytes(4);
+      const std::uint64_t last = row.bytes(5);
+      if (last < first) throw BadRecord("the range ends before it starts");
+      record.size = last - first + 1;
+    }
+    blocks.add_pages(record, row[2], first, 1, batch);
+  };
+  return table_parser(table, {.time = true, .size = true, .operation = true}, decode);
 }
 
 }  // namespace

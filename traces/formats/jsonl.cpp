@@ -63,7 +63,12 @@ struct JsonRow {
   std::span<const JsonValue> values;
   const Cells& names;
 
-  std::string_view operator[](std::size_t column) const { return json_text(values, names[column]); }
+  std::string_view operator[](std::size_t column) const {
+    if (std::ranges::count(values, names[column], &JsonValue::name) > 1) {
+      throw BadRecord(fmt::format("the field {} has several values", excerpt(names[column])));
+    }
+    return json_text(values, names[column]);
+  }
 };
 
 Match recognise(const Sample& sample) {

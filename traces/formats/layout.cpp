@@ -3,21 +3,20 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/text.hpp"
+#include "traces/text/log_format.hpp"
 
 namespace cachescope {
 namespace {
 
-std::string_view name_at(const TableSample& table, std::size_t column) {
-  return column < table.header.size() ? std::string_view(table.header[column]) : std::string_view{};
-}
-
 /// A doubtful name, such as `type`, counts only if its values suit the role.
 bool suits(Role role, const TableSample& table, std::size_t column) {
-  return table.mostly(column, [role](std::string_view cell) {
+  if (table.mostly(column, [](std::string_view cell) { return cell.empty(); })) return false;
+  return table.mostly(column, [&](std::string_view cell) {
     if (role == Role::time) return try_time(cell, TimeUnit::nanoseconds).has_value();
-    if (role == Role::size) return try_amount(cell).has_value();
+    if (role == Role::size) return try_amount(cell, table.dialect.has_decimal_comma()).has_value();
     return role != Role::op || try_operation(cell).has_value();
   });
 }
@@ -28,10 +27,8 @@ std::vector<std::size_t> claimants(Role role, const TableSample& table, int most
   for (int doubt = 0; doubt <= most_doubt && columns.empty(); ++doubt) {
     for (std::size_t column = 0; column < table.columns; ++column) {
       const NameMeaning meaning = role_of_name(table.header[column]);
-      const bool is_empty =
-          table.mostly(column, [](std::string_view cell) { return cell.empty(); });
       if (meaning.role != role || meaning.doubt != doubt) continue;
-      if (doubt < 2 || (!is_empty && suits(role, table, column))) columns.push_back(column);
+      if (doubt < 2 || suits(role, table, column)) columns.push_back(column);
     }
   }
   return columns;
@@ -41,6 +38,18 @@ bool has_key(const std::vector<Role>& roles) {
   return std::ranges::any_of(roles, [](Role role) {
     return role == Role::key || role == Role::offset || role == Role::sector;
   });
+}
+
+std::int64_t unit_of(const TableSample& table, std::size_t column, Role role) {
+  const NameMeaning meaning = role_of_name(table.name(column));
+  return meaning.role == role ? meaning.unit : 0;
+}
+
+bool has_request_lines(const TableSample& table, std::size_t column) {
+  return plain_name(table.name(column)) == "request" &&
+         table.mostly(column, [](std::string_view cell) {
+           return cell.find(" HTTP/") != std::string_view::npos && parse_request_line(cell);
+         });
 }
 
 }  // namespace
@@ -93,13 +102,18 @@ Layout::Places Layout::places_of(const std::vector<Role>& roles) {
 Layout::Layout(const std::vector<Role>& roles, const TableSample& table,
                const FormatOptions& options)
     : places_(places_of(roles)),
-      times_(options, name_at(table, place(Role::time)), table.first(place(Role::time))),
+      times_(options, table, place(Role::time)),
+      date_(date_place(table, place(Role::time))),
       blocks_(options),
       has_decimal_comma_(table.dialect.has_decimal_comma()),
-      is_one_record_per_key_(has(Role::key) && !has(Role::count) && !blocks_.cuts()) {
+      size_unit_(unit_of(table, place(Role::size), Role::size)),
+      ttl_unit_(unit_of(table, place(Role::ttl), Role::ttl)),
+      has_request_lines_(has_request_lines(table, place(Role::key))),
+      is_one_record_per_key_(has(Role::key) && !has(Role::count) && !blocks_.cuts() &&
+                             !has_request_lines_) {
   if (has(Role::offset)) address_ = Role::offset;
   if (has(Role::sector)) address_ = Role::sector;
-  const Role named = role_of_name(name_at(table, place(address_))).role;
+  const Role named = role_of_name(table.name(place(address_))).role;
   if (address_ == Role::sector || (address_ == Role::key && named == Role::sector))
     address_unit_ = sector_bytes;
   if (blocks_.cuts() && !has(Role::size)) throw UsageError("--block-size needs a size column");
@@ -113,21 +127,59 @@ std::unique_ptr<Parser> Layout::parser(const TableSample& table, std::size_t col
       }));
 }
 
+std::size_t Layout::date_place(const TableSample& table, std::size_t time) {
+  if (time == absent) return absent;
+  for (std::size_t date = time - std::min<std::size_t>(time, 1); date <= time; ++date) {
+    const auto has_both = [date](const Cells& row) {
+      return date + 1 < row.size() && row[date + 1].find(':') <= 2 && try_date(row[date]) &&
+             try_date(row[date] + ' ' + row[date + 1]);
+    };
+    if (date + 1 < table.columns && table.mostly(has_both)) return date;
+  }
+  return absent;
+}
+
+Time Layout::joined_time(std::string_view date, std::string_view time_of_day) {
+  return read_time(fmt::format("{} {}", date, time_of_day), TimeUnit::seconds);
+}
+
+std::uint64_t Layout::scaled_size(std::string_view text) const {
+  const auto number = try_number(plain_spelling(text, has_decimal_comma_));
+  if (!number) return read_size(text, has_decimal_comma_);
+  const double bytes = std::round(*number * static_cast<double>(size_unit_));
+  if (bytes < 0 || bytes > static_cast<double>(most_object_bytes))
+    refuse_value("size", text, "in range");
+  return static_cast<std::uint64_t>(bytes);
+}
+
+std::uint32_t Layout::ttl_of(std::string_view text) const {
+  const double number =
+      ttl_unit_ == 0 ? 0 : try_number(plain_spelling(text, has_decimal_comma_)).value_or(0);
+  if (number <= 0) return read_ttl(text, has_decimal_comma_);
+  const double seconds = std::ceil(number * static_cast<double>(ttl_unit_) / 1e9);
+  return static_cast<std::uint32_t>(std::min<double>(seconds, UINT32_MAX));
+}
+
 void Layout::expand(Record record, std::string_view key, std::string_view address,
                     std::string_view count, RecordBatch& batch) const {
   const std::uint64_t repeats = read_amount(count, "repeat count", has_decimal_comma_);
   const auto offset = [&] { return read_amount(address, "offset", has_decimal_comma_); };
   if (blocks_.cuts()) {
-    blocks_.add_pages(record, address_ == Role::key ? "" : key, offset(), address_unit_, batch,
-                      repeats);
+    blocks_.add_pages(record, address_ == Role::key || !has(Role::key) ? "" : checked_key(key),
+                      offset(), address_unit_, batch, repeats);
     return;
+  }
+  if (const auto request = has_request_lines_ ? parse_request_line(key) : std::nullopt) {
+    key = request->target;
+    if (!has(Role::op)) record.operation = try_operation(request->method).value_or(Operation::read);
   }
   record.key = has(Role::key) ? read_key(key, batch) : Label{offset()};
   add_repeated(record, repeats, batch);
 }
 
 Fields Layout::fields() const {
-  return {has(Role::time), has(Role::tenant), has(Role::size), has(Role::op), has(Role::ttl)};
+  return {has(Role::time), has(Role::tenant), has(Role::size), has(Role::op) || has_request_lines_,
+          has(Role::ttl)};
 }
 
 }  // namespace cachescope

@@ -33,11 +33,14 @@ class Layout {
   void add(const SomeRow& row, RecordBatch& batch) const {
     const auto cell = [&](Role role) { return row[place(role)]; };
     Record record;
-    if (has(Role::time)) record.time = times_.read(cell(Role::time));
+    if (has(Role::time)) {
+      record.time =
+          date_ == absent ? times_.read(cell(Role::time)) : joined_time(row[date_], row[date_ + 1]);
+    }
     if (has(Role::tenant)) record.tenant = read_tenant(cell(Role::tenant), batch);
-    if (has(Role::size)) record.size = read_size(cell(Role::size), has_decimal_comma_);
+    if (has(Role::size)) record.size = size_of(cell(Role::size));
     if (has(Role::op)) record.operation = read_operation(cell(Role::op));
-    if (has(Role::ttl)) record.ttl = read_ttl(cell(Role::ttl), has_decimal_comma_);
+    if (has(Role::ttl)) record.ttl = ttl_of(cell(Role::ttl));
     const std::string_view key = has(Role::key) ? cell(Role::key) : std::string_view{};
     if (is_one_record_per_key_) {
       record.key = read_key(key, batch);
@@ -52,6 +55,13 @@ class Layout {
   using Places = std::array<std::size_t, role_count>;
 
   static Places places_of(const std::vector<Role>& roles);
+  static std::size_t date_place(const TableSample& table, std::size_t time);
+  static Time joined_time(std::string_view date, std::string_view time_of_day);
+  std::uint64_t size_of(std::string_view text) const {
+    return size_unit_ == 0 ? read_size(text, has_decimal_comma_) : scaled_size(text);
+  }
+  std::uint64_t scaled_size(std::string_view text) const;
+  std::uint32_t ttl_of(std::string_view text) const;
   void expand(Record record, std::string_view key, std::string_view address, std::string_view count,
               RecordBatch& batch) const;
   std::size_t place(Role role) const { return places_[static_cast<std::size_t>(role)]; }
@@ -59,8 +69,15 @@ class Layout {
 
   Places places_;
   TimeColumn times_;
+  /// Of a column of dates that one of times of day follows.
+  std::size_t date_;
   BlockCutter blocks_;
   bool has_decimal_comma_;
+  // As the header names them; 0 where it does not.
+  std::int64_t size_unit_;
+  std::int64_t ttl_unit_;
+  /// Whether the keys are like `GET /a HTTP/1.1`, as in a web server's log in JSON.
+  bool has_request_lines_;
   bool is_one_record_per_key_;
   Role address_ = Role::key;
   std::uint64_t address_unit_ = 1;

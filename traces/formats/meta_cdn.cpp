@@ -15,15 +15,15 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   const std::size_t size = table.require("objectSize");
   const std::size_t ttl = table.require("TTL");
   const std::size_t columns = table.columns;
-  const TimeColumn times(sample.options, {}, table.first(time));
-  return times.disclose(table_parser(
-      table, {.time = true, .size = true, .ttl = true}, [=](const Row& row, RecordBatch& batch) {
-        row.expect(columns, columns);
-        batch.add({.key = read_key(row[key], batch),
-                   .time = times.read(row[time]),
-                   .size = row[size] == "-1" ? 0 : read_size(row[size]),
-                   .ttl = read_ttl(row[ttl])});
-      }));
+  const TimeColumn times(sample.options, table, time);
+  return times.disclose(table_parser(table, {.time = true, .size = true, .ttl = true},
+                                     [=](const Row& row, RecordBatch& batch) {
+                                       row.expect(columns, columns);
+                                       batch.add({.key = read_key(row[key], batch),
+                                                  .time = times.read(row[time]),
+                                                  .size = row[size] == "-1" ? 0 : row.bytes(size),
+                                                  .ttl = row.ttl(ttl)});
+                                     }));
 }
 
 }  // namespace

@@ -28,22 +28,23 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   const std::size_t count = table.require("op_count");
   const std::size_t columns = table.columns;
   const BlockCutter blocks(sample.options);
-  return table_parser(table, {.time = true, .tenant = true, .size = true, .operation = true},
-                      [=](const Row& row, RecordBatch& batch) {
-                        row.expect(columns, columns);
-                        const Record record{.key = joined_label(row[block], '/', row[shard], batch),
-                                            .tenant = read_tenant(row[user], batch),
-                                            .time = read_time(row[time], TimeUnit::seconds),
-                                            .size = read_size(row[size]),
-                                            .operation = chunk_operation(row[operation])};
-                        const std::uint64_t repeats = read_amount(row[count], "repeat count");
-                        if (blocks.cuts()) {
-                          blocks.add_pages(record, batch.spell(record.key),
-                                           read_amount(row[offset], "offset"), 1, batch, repeats);
-                        } else {
-                          add_repeated(record, repeats, batch);
-                        }
-                      });
+  const TimeColumn times(sample.options, table, time);
+  const auto decode = [=](const Row& row, RecordBatch& batch) {
+    row.expect(columns, columns);
+    const Record record{.key = joined_label(checked_key(row[block]), '/', row[shard], batch),
+                        .tenant = read_tenant(row[user], batch),
+                        .time = times.read(row[time]),
+                        .size = row.bytes(size),
+                        .operation = chunk_operation(row[operation])};
+    const std::uint64_t repeats = row.amount(count, "repeat count");
+    if (blocks.cuts()) {
+      blocks.add_pages(record, batch.spell(record.key), row.amount(offset, "offset"), 1, batch,
+                       repeats);
+    } else {
+      add_repeated(record, repeats, batch);
+    }
+  };
+  return times.disclose(table_parser(table, block_fields, decode));
 }
 
 }  // namespace

@@ -21,16 +21,15 @@ Match recognise(const Sample& sample) {
 }
 
 std::unique_ptr<Parser> open(const Sample& sample) {
-  const BlockCutter blocks(sample.options);
-  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
-                      [blocks](const Row& row, RecordBatch& batch) {
-                        row.expect(7, 7);
-                        blocks.add({.tenant = joined_label(row[1], '_', row[2], batch),
-                                    .time = from_filetime(read_whole(row[0], "time")),
-                                    .size = read_size(row[5]),
-                                    .operation = read_operation(row[3])},
-                                   read_amount(row[4], "offset"), 1, batch);
-                      });
+  const auto decode = [blocks = BlockCutter(sample.options)](const Row& row, RecordBatch& batch) {
+    row.expect(7, 7);
+    blocks.add({.tenant = joined_label(row[1], '_', row[2], batch),
+                .time = from_filetime(row.amount(0, "time")),
+                .size = row.bytes(5),
+                .operation = read_operation(row[3])},
+               row.amount(4, "offset"), 1, batch);
+  };
+  return table_parser(sample.table, block_fields, decode);
 }
 
 }  // namespace

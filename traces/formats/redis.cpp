@@ -37,17 +37,14 @@ const std::map<std::string_view, Verb>& verbs() {
     };
     add(Operation::read, Keys::first,
         "get getex getrange getbit strlen bitcount hget hmget hgetall hkeys hvals hlen hexists "
-        "hscan "
-        "lrange lindex llen smembers sismember smismember scard srandmember sscan zrange zrevrange "
-        "zrangebyscore zrevrangebyscore zscore zmscore zrank zrevrank zcard zcount zscan xrange "
-        "json.get");
+        "hscan lrange lindex llen smembers sismember smismember scard srandmember sscan zrange "
+        "zrevrange zrangebyscore zrevrangebyscore zscore zmscore zrank zrevrank zcard zcount zscan "
+        "xrange json.get");
     add(Operation::read, Keys::all, "mget exists touch sinter sunion sdiff pfcount");
     add(Operation::write, Keys::first,
         "append setrange setbit incr incrby incrbyfloat decr decrby hset hmset hsetnx hincrby "
-        "hincrbyfloat "
-        "hdel lpush rpush lpop rpop lset lrem ltrim sadd srem spop zadd zrem zincrby "
-        "zremrangebyscore "
-        "zremrangebyrank pfadd xadd json.set");
+        "hincrbyfloat hdel lpush rpush lpop rpop lset lrem ltrim sadd srem spop zadd zrem zincrby "
+        "zremrangebyscore zremrangebyrank pfadd xadd json.set");
     add(Operation::write, Keys::key_value, "set setnx getset");
     add(Operation::write, Keys::key_value_pairs, "mset msetnx");
     add(Operation::write, Keys::key_seconds_value, "setex");
@@ -111,7 +108,8 @@ std::uint32_t ttl_option(const Words& words, Time time) {
 
 void add_keys(const Words& words, Keys keys, Record record, RecordBatch& batch) {
   const auto add = [&](std::size_t key, std::size_t value) {
-    record.key = batch.label(words[key].empty() ? std::string_view(R"("")") : words[key]);
+    // A binary key keeps its escapes, so that it can be written as text.
+    record.key = batch.label(words[key].empty() ? R"("")" : printable(words[key]));
     record.size = value < words.size() ? words[value].size() : 0;
     batch.add(record);
   };

@@ -15,15 +15,16 @@ Match recognise(const Sample& sample) {
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const BlockCutter blocks(sample.options);
-  return table_parser(sample.table, {.time = true, .tenant = true, .size = true, .operation = true},
-                      [blocks](const Row& row, RecordBatch& batch) {
-                        row.expect(5);
-                        blocks.add({.tenant = read_tenant(row[0], batch),
-                                    .time = read_time(row[4], TimeUnit::seconds),
-                                    .size = read_size(row[2]),
-                                    .operation = read_operation(row[3])},
-                                   read_amount(row[1], "block address"), sector_bytes, batch);
-                      });
+  const TimeColumn times(sample.options, sample.table, 4);
+  const auto decode = [=](const Row& row, RecordBatch& batch) {
+    row.expect(5);
+    blocks.add({.tenant = read_tenant(row[0], batch),
+                .time = times.read(row[4]),
+                .size = row.bytes(2),
+                .operation = read_operation(row[3])},
+               row.amount(1, "block address"), sector_bytes, batch);
+  };
+  return times.disclose(table_parser(sample.table, block_fields, decode));
 }
 
 }  // namespace

@@ -8,6 +8,28 @@
 #include "traces/text/roles.hpp"
 
 namespace cachescope {
+namespace {
+
+/// The table's mark between thousands, where the column has whole numbers and never a fraction
+/// after that mark.
+char group_mark_of(const TableSample& table, std::size_t column) {
+  const char mark = table.dialect.has_decimal_comma() ? '.' : ',';
+  bool has_whole_numbers = false;
+  for (const Cells& row : table.rows) {
+    if (column >= row.size()) continue;
+    const std::string& cell = row[column];
+    const std::size_t first = cell.find(mark);
+    if (first == std::string::npos) {
+      has_whole_numbers |= is_number(cell);
+    } else if (first > 3 || cell.starts_with('0') || cell.size() < first + 4 ||
+               (cell.size() > first + 4 && is_digit(cell[first + 4]))) {
+      return '\0';
+    }
+  }
+  return has_whole_numbers ? mark : '\0';
+}
+
+}  // namespace
 
 TableParser::TableParser(const TableSample& table, Fields table_fields)
     : dialect_(table.dialect), header_(table.header) {
@@ -27,10 +49,13 @@ bool TableParser::is_header(const Row& row) const {
   return true;
 }
 
-TimeColumn::TimeColumn(const FormatOptions& options, std::string_view name,
-                       std::string_view first_time) {
-  const auto stated = options.time_unit ? options.time_unit : role_of_name(name).time_unit;
-  unit_ = stated.value_or(time_unit_by_size(first_time));
+TimeColumn::TimeColumn(const FormatOptions& options, const TableSample& table, std::size_t column,
+                       std::optional<TimeUnit> own_unit)
+    : group_mark_(group_mark_of(table, column)) {
+  auto stated = options.time_unit ? options.time_unit : own_unit;
+  const NameMeaning name = role_of_name(table.name(column));
+  if (!stated && name.role == Role::time && name.unit > 0) stated = TimeUnit{name.unit};
+  unit_ = stated.value_or(time_unit_by_size(table.first_time(column)));
   is_assumed_ = !stated && unit_ != TimeUnit::seconds;
 }
 

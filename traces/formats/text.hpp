@@ -76,9 +76,12 @@ std::unique_ptr<Parser> line_parser(Fields fields, Decode decode) {
 }
 
 /// Throws BadRecord for an empty key.
-inline Label read_key(std::string_view text, RecordBatch& batch) {
+inline std::string_view checked_key(std::string_view text) {
   if (text.empty()) throw BadRecord("the key is empty");
-  return batch.label(text);
+  return text;
+}
+inline Label read_key(std::string_view text, RecordBatch& batch) {
+  return batch.label(checked_key(text));
 }
 
 /// Records that name no tenant belong to the tenant `-`.
@@ -86,18 +89,22 @@ inline Label read_tenant(std::string_view text, RecordBatch& batch) {
   return batch.label(text.empty() ? "-" : text);
 }
 
-/// The user's unit, else the one that the column's name gives, else by the first time's size.
+/// Reads the times of one column of a table.
 class TimeColumn {
  public:
-  TimeColumn(const FormatOptions& options, std::string_view name, std::string_view first_time);
+  /// The unit is the user's, else the format's own, else the one that the column's name gives, else
+  /// by the size of the first time.
+  TimeColumn(const FormatOptions& options, const TableSample& table, std::size_t column,
+             std::optional<TimeUnit> own_unit = std::nullopt);
 
-  Time read(std::string_view text) const { return read_time(text, unit_); }
+  Time read(std::string_view text) const { return read_time(text, unit_, group_mark_); }
   /// Tells the user of a unit that was assumed and is not seconds.
   std::unique_ptr<Parser> disclose(std::unique_ptr<Parser> parser) const;
 
  private:
   TimeUnit unit_;
   bool is_assumed_;
+  char group_mark_;
 };
 
 /// Certain where the table has no header and exactly these columns: see `TableSample::has_shape`.

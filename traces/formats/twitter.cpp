@@ -11,25 +11,28 @@ Match recognise(const Sample& sample) { return match_shape(sample.table, "t*nnno
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const char separator = sample.table.dialect.separator;
-  return table_parser(
-      sample.table, {.time = true, .size = true, .operation = true, .ttl = true},
-      [separator](const Row& row, RecordBatch& batch) {
-        constexpr std::size_t after_key = 5;
-        std::size_t end = row.size();
-        while (end > after_key + 2 && row[end - 1].empty()) --end;
-        row.expect(after_key + 2);
-        const std::size_t rest = end - after_key;
-        // A key may hold commas, and is not quoted.
-        std::string joined;
-        for (std::size_t part = 1; rest > 2 && part < rest; ++part) {
-          joined.append(part > 1 ? 1 : 0, separator).append(row[part]);
-        }
-        batch.add({.key = read_key(rest > 2 ? std::string_view(joined) : row[1], batch),
-                   .time = read_time(row[0], TimeUnit::seconds),
-                   .size = read_size(row[rest]) + read_size(row[rest + 1]),
-                   .ttl = read_ttl(row[rest + 4]),
-                   .operation = read_operation(row[rest + 3])});
-      });
+  const TimeColumn times(sample.options, sample.table, 0);
+  const auto decode = [=](const Row& row, RecordBatch& batch) {
+    constexpr std::size_t after_key = 5;
+    std::size_t end = row.size();
+    while (end > after_key + 2 && row[end - 1].empty()) --end;
+    row.expect(after_key + 2);
+    const std::size_t rest = end - after_key;
+    // A key may hold commas, and is not quoted.
+    std::string joined;
+    for (std::size_t part = 1; rest > 2 && part < rest; ++part) {
+      joined.append(part > 1 ? 1 : 0, separator).append(row[part]);
+    }
+    const std::uint64_t size = row.bytes(rest) + row.bytes(rest + 1);
+    if (size > most_object_bytes) throw BadRecord("the size is out of range");
+    batch.add({.key = read_key(rest > 2 ? std::string_view(joined) : row[1], batch),
+               .time = times.read(row[0]),
+               .size = size,
+               .ttl = row.ttl(rest + 4),
+               .operation = read_operation(row[rest + 3])});
+  };
+  return times.disclose(table_parser(
+      sample.table, {.time = true, .size = true, .operation = true, .ttl = true}, decode));
 }
 
 }  // namespace

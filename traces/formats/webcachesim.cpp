@@ -22,12 +22,11 @@ Match recognise(const Sample& sample) {
 
 std::unique_ptr<Parser> open(const Sample& sample) {
   const TableSample table = sample_table(sample.bytes, Dialect::blanks);
-  const TimeColumn times(sample.options, {}, table.first(0));
+  const TimeColumn times(sample.options, table, 0);
   return times.disclose(table_parser(
       table, {.time = true, .size = true}, [times](const Row& row, RecordBatch& batch) {
         row.expect(3);
-        batch.add(
-            {.key = batch.label(row[1]), .time = times.read(row[0]), .size = read_size(row[2])});
+        batch.add({.key = batch.label(row[1]), .time = times.read(row[0]), .size = row.bytes(2)});
       }));
 }
 

@@ -26,7 +26,8 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   if (is_of_2016(table)) {
     return table_parser(table, {.size = true}, [](const Row& row, RecordBatch& batch) {
       row.expect(5, 5);
-      batch.add({.key = joined_label(row[0], '?', row[1], batch), .size = read_size(row[3])});
+      batch.add(
+          {.key = joined_label(checked_key(row[0]), '?', row[1], batch), .size = row.bytes(3)});
     });
   }
   std::vector<Role> roles(std::max<std::size_t>(table.columns, 4), Role::skip);

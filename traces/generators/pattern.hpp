@@ -18,9 +18,7 @@ struct PatternOptions {
     uniform,
     /// All objects in order, again and again.
     loop,
-    /// `zipf`, except that each `period` ends with a scan of keys that never come again, for
-    /// `share`
-    /// of it.
+    /// `zipf`, but the last `share` of each `period` is a scan of keys that never come again.
     scan,
     /// New keys keep coming, as `share` of the requests, and a key is the less popular the older.
     recency,

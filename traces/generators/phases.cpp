@@ -58,6 +58,10 @@ Position total_requests(const PhasesOptions& options) {
 
 Generator phases_generator(const PhasesOptions& options) {
   const Position requests = total_requests(options);
+  if (options.tenants > TraceBuilder::most_tenants) {
+    throw UsageError("there can be at most " + format_count(TraceBuilder::most_tenants) +
+                     " tenants");
+  }
   const double micros_per_request = options.rate > 0 ? one_second / options.rate : 0;
   if (micros_per_request * static_cast<double>(requests) >= static_cast<double>(latest_time)) {
     throw UsageError("the rate is too low for so many requests");

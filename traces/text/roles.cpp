@@ -4,6 +4,7 @@
 #include <array>
 #include <cctype>
 #include <map>
+#include <span>
 
 #include "support/error.hpp"
 #include "support/text.hpp"
@@ -21,13 +22,12 @@ struct Names {
 constexpr std::array<Names, role_count> names = {
     {{"key",
       "keys cachekey keyid keyname keyhash anonymizedkey object objectid objectkey obj objid oid "
-      "item itemid "
-      "product productid produto chave url uri requesturi path block blockid page pageid contentid "
-      "sku",
+      "item itemid product productid produto chave url uri requesturi path block blockid page "
+      "pageid contentid sku hashedpathquery hashedhostpathquery",
       "id name hash file filename resource request query address"},
      {"time",
       "timestamp ts datetime optime clocktime realtime requesttimestamp eventtime arrivaltime "
-      "accesstime unixtime epoch msec timelocal timeiso8601 carimbodetempo tempo",
+      "accesstime unixtime relativeunix epoch msec timelocal timeiso8601 carimbodetempo tempo",
       "date t when createdat seconds"},
      {"tenant",
       "tenantid tenantname customer customerid store storeid shop loja inquilino app appid "
@@ -35,26 +35,41 @@ constexpr std::array<Names, role_count> names = {
       "host hostname vhost domain site device disk bucket"},
      {"size",
       "bytes sizebytes sizeinbytes objectsize objectbytes objsize itemsize valuesize filesize "
-      "iosize "
-      "length contentlength bodybytessent tamanho",
+      "iosize length contentlength bodybytessent tamanho",
       "len responsesize responsebytes bytessent requestsize"},
      {"op", "operation opcode optype opname rw readwrite",
       "method requestmethod command cmd verb action type"},
      {"ttl", "ttlseconds ttls ttlsec timetolive maxage", ""},
      {"count", "opcount repeat repeats repeatcount", ""},
      {"offset", "byteoffset iooffset", ""},
-     {"sector", "lbn lba", ""}}};
+     {"sector", "lbn lba offsetsectors", ""}}};
 
-struct UnitNames {
+/// The endings of a name that give its values a unit.
+struct Unit {
   std::string_view endings;
-  TimeUnit unit;
+  std::int64_t length;
 };
 
-constexpr auto unit_names =
-    std::to_array<UnitNames>({{"ms millis milliseconds msec", TimeUnit::milliseconds},
-                              {"us µs micros microseconds usec", TimeUnit::microseconds},
-                              {"ns nanos nanoseconds nsec", TimeUnit::nanoseconds},
-                              {"s sec secs seconds", TimeUnit::seconds}});
+constexpr std::int64_t second = 1'000'000'000;
+constexpr auto time_units = std::to_array<Unit>({{"ms millis milliseconds msec", second / 1000},
+                                                 {"us µs micros microseconds usec", 1000},
+                                                 {"ns nanos nanoseconds nsec", 1},
+                                                 {"s sec secs seconds", second},
+                                                 {"min mins minutes", 60 * second},
+                                                 {"h hours", 3600 * second},
+                                                 {"days", 86'400 * second}});
+constexpr auto size_units = std::to_array<Unit>({{"kb kilobytes", 1000},
+                                                 {"mb megabytes", 1'000'000},
+                                                 {"gb gigabytes", 1'000'000'000},
+                                                 {"kib", 1 << 10},
+                                                 {"mib", 1 << 20},
+                                                 {"gib", 1 << 30},
+                                                 {"sectors", 512}});
+
+std::span<const Unit> units_of(Role role) {
+  if (role == Role::time || role == Role::ttl) return time_units;
+  return role == Role::size ? std::span<const Unit>(size_units) : std::span<const Unit>();
+}
 
 using Meanings = std::map<std::string, NameMeaning, std::less<>>;
 
@@ -67,11 +82,12 @@ Meanings list_meanings() {
       for (const std::string_view name : split(lists[static_cast<std::size_t>(doubt)], ' ')) {
         if (name.empty()) continue;
         meanings[std::string(name)] = {role, doubt};
-        if (role != Role::time) continue;
-        for (const UnitNames& unit : unit_names) {
+        // `size_kb` is as a synonym, so it yields to `size`.
+        const int unit_doubt = role == Role::time ? doubt : std::max(doubt, 1);
+        for (const Unit& unit : units_of(role)) {
           for (const std::string_view ending : split(unit.endings, ' ')) {
             meanings.try_emplace(std::string(name).append(ending),
-                                 NameMeaning{role, doubt, unit.unit});
+                                 NameMeaning{role, unit_doubt, unit.length});
           }
         }
       }

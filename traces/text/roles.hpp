@@ -1,11 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
+#include <cstdint>
 #include <string>
 #include <string_view>
-
-#include "traces/text/times.hpp"
 
 namespace cachescope {
 
@@ -40,8 +38,8 @@ struct NameMeaning {
   Role role = Role::skip;
   /// 0 for the role's own name, 1 for a usual synonym, 2 for a word that may mean something else.
   int doubt = 0;
-  /// Where the name says it, as `time_ms` does.
-  std::optional<TimeUnit> time_unit;
+  /// Nanoseconds or bytes, where the name says it as `time_ms` and `Size (KB)` do; or else 0.
+  std::int64_t unit = 0;
 };
 
 NameMeaning role_of_name(std::string_view name);

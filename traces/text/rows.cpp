@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "support/text.hpp"
-#include "traces/text/values.hpp"
 
 namespace cachescope {
 namespace {
@@ -59,7 +58,9 @@ RowReader::RowReader(Cursor& cursor, Dialect dialect)
              dialect.separator == Dialect::blanks ? '\t'
              : dialect.has_quotes                 ? '"'
                                                   : '\n'},
-      window_(cursor.rest.substr(0, 0)) {}
+      window_(cursor.rest.substr(0, 0)) {
+  row_.has_decimal_comma_ = dialect.has_decimal_comma();
+}
 
 bool RowReader::next() {
   while (!cursor_.rest.empty()) {

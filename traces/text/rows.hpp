@@ -9,6 +9,7 @@
 
 #include "simd/text_scan.hpp"
 #include "traces/io/pieces.hpp"
+#include "traces/text/values.hpp"
 
 namespace cachescope {
 
@@ -37,6 +38,17 @@ class Row {
   std::string_view operator[](std::size_t index) const { return fields_[index]; }
   std::string_view line() const { return line_; }
 
+  // A field as a number, with the decimal mark of its table.
+  std::uint64_t amount(std::size_t index, std::string_view name) const {
+    return read_amount(fields_[index], name, has_decimal_comma_);
+  }
+  std::uint64_t bytes(std::size_t index) const {
+    return read_size(fields_[index], has_decimal_comma_);
+  }
+  std::uint32_t ttl(std::size_t index) const {
+    return read_ttl(fields_[index], has_decimal_comma_);
+  }
+
   /// Throws BadRecord for fewer fields, or for more than `most` unless the others are empty.
   void expect(std::size_t fewest, std::size_t most = most_fields) const {
     if (size_ < fewest || size_ > most) check_unusual_size(fewest, most);
@@ -49,6 +61,7 @@ class Row {
   const std::string_view* fields_ = nullptr;
   std::size_t size_ = 0;
   std::string_view line_;
+  bool has_decimal_comma_ = false;
 };
 
 /// Whether a line, without its padding, is empty, a comment, a code fence or Excel's `sep=;`.

@@ -169,13 +169,17 @@ TableSample sample_table(std::string_view text) {
   for (const char separator : separators) {
     if (text.find(separator) == std::string_view::npos) continue;
     TableSample table = sample_table(text, separator);
-    if (table.columns > 1 && roles_named(table.header) > 1) return table;
     const auto [length, count] = usual_length(table.rows);
+    // Blanks within the names of a header do not make it one of more columns.
+    const bool fits_rows = length >= table.columns || !regular;
+    if (table.columns > 1 && roles_named(table.header) > 1 && fits_rows) return table;
     const bool is_regular = table.columns > 1 && length > 1 && 2 * count > table.rows.size();
     if (is_regular && (!regular || (regular->header.empty() && roles_named(table.header) > 0)))
       regular = std::move(table);
   }
-  if (regular) return *std::move(regular);
+  // Keys may hold separators, and `convert` writes them under this header.
+  const bool is_column_of_keys = text.starts_with("key\n") || text.starts_with("key\r\n");
+  if (regular && !is_column_of_keys) return *std::move(regular);
   TableSample column = sample_table(text, Dialect::none);
   // Under a header it is CSV, whose writers quote.
   column.dialect.has_quotes = !column.header.empty();
@@ -208,13 +212,14 @@ bool TableSample::mostly(std::size_t column,
 }
 
 bool TableSample::has_shape(std::string_view kinds) const {
-  return mostly([kinds](const Cells& row) {
-    if (row.size() < kinds.size()) return false;
-    return std::equal(
-        kinds.begin(), kinds.end(), row.begin(), [](char kind, std::string_view cell) {
-          if (kind == 'o') return try_operation(cell) && !is_digit(cell.front());
-          return kind == '*' || (kind == 'n' ? try_amount(cell).has_value() : is_numeric(cell));
-        });
+  const auto is_of_kind = [this](char kind, std::string_view cell) {
+    if (kind == 'o') return try_operation(cell) && !is_digit(cell.front());
+    if (kind == 'n') return try_amount(cell, dialect.has_decimal_comma()).has_value();
+    return kind == '*' || is_numeric(cell);
+  };
+  return mostly([&](const Cells& row) {
+    return row.size() >= kinds.size() &&
+           std::equal(kinds.begin(), kinds.end(), row.begin(), is_of_kind);
   });
 }
 
@@ -230,11 +235,15 @@ bool TableSample::rises(std::size_t column) const {
   return 10 * falls <= rows.size();
 }
 
-std::string_view TableSample::first(std::size_t column) const {
+std::string_view TableSample::first_time(std::size_t column) const {
   for (const Cells& row : rows) {
-    if (column < row.size()) return row[column];
+    if (column < row.size() && is_numeric(row[column])) return row[column];
   }
   return {};
+}
+
+std::string_view TableSample::name(std::size_t column) const {
+  return column < header.size() ? std::string_view(header[column]) : std::string_view{};
 }
 
 std::vector<std::string_view> sample_lines(std::string_view text, std::size_t most) {

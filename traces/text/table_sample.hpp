@@ -41,8 +41,10 @@ struct TableSample {
   bool has_shape(std::string_view kinds) const;
   /// Whether a column's numbers or dates seldom fall, as times do.
   bool rises(std::size_t column) const;
-  /// The column's cell in the first row that has one.
-  std::string_view first(std::size_t column) const;
+  /// The column's first cell that is a number or a date; empty where there is none.
+  std::string_view first_time(std::size_t column) const;
+  /// Empty without a header, or beyond it.
+  std::string_view name(std::size_t column) const;
 };
 
 /// Finds the separator and the header.

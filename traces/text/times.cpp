@@ -4,6 +4,7 @@
 #include <array>
 #include <chrono>
 #include <cmath>
+#include <cstring>
 
 #include "support/text.hpp"
 #include "traces/text/values.hpp"
@@ -19,9 +20,10 @@ class DateScanner {
   std::optional<Time> scan() {
     constexpr std::size_t weekday_length = 5;
     if (rest_.size() > weekday_length && rest_[3] == ',') rest_.remove_prefix(weekday_length);
-    const std::chrono::year_month_day date = calendar_date();
+    is_compact_ = rest_.size() >= std::strlen("YYYYMMDDhhmmss") && is_number(rest_.substr(0, 8));
+    const std::chrono::year_month_day date = is_compact_ ? compact_date() : calendar_date();
     Time time = 0;
-    if (take_one_of("Tt :_") != '\0') {
+    if (take_one_of("Tt :_") != '\0' || is_compact_) {
       time = time_of_day();
       time -= zone_offset();
     }
@@ -61,6 +63,13 @@ class DateScanner {
     return static_cast<int>(std::ranges::find(names, name) - names.begin()) + 1;
   }
 
+  std::chrono::year_month_day compact_date() {
+    const int year = number(4, 4, 2099);
+    const int month = number(2, 2, 12);
+    is_valid_ &= year >= 1970;
+    return std::chrono::year(year) / month / number(2, 2, 31);
+  }
+
   std::chrono::year_month_day calendar_date() {
     const bool is_year_first = is_number(rest_.substr(0, 4));
     const int first = is_year_first ? number(4, 4, 9999) : number(1, 2, 31);
@@ -75,9 +84,9 @@ class DateScanner {
 
   Time time_of_day() {
     Time hour = number(1, 2, 24);
-    is_valid_ &= take(":");
+    is_valid_ &= take(":") || is_compact_;
     const Time minute = number(2, 2, 59);
-    Time micros = take(":") ? number(2, 2, 60) * one_second : 0;
+    Time micros = take(":") || is_compact_ ? number(2, 2, 60) * one_second : 0;
     if (take_one_of(".,") != '\0') {
       is_valid_ &= is_at_digit();
       for (Time place = one_second / 10; is_at_digit(); place /= 10)
@@ -97,10 +106,13 @@ class DateScanner {
     if (sign == '\0') return 0;
     Time minutes = Time{60} * number(1, 2, 23);
     if (take(":") || is_at_digit()) minutes += number(2, 2, 59);
+    // Go and Java add the zone's name, which says no more than its offset.
+    if (take_one_of(" [") != '\0') rest_ = {};
     return (sign == '+' ? 60 : -60) * minutes * one_second;
   }
 
   std::string_view rest_;
+  bool is_compact_ = false;
   bool is_valid_ = true;
 };
 
@@ -133,8 +145,7 @@ std::optional<double> try_real(std::string_view text) {
   std::ranges::replace(plain, ',', '.');
   if (const auto real = try_number(plain)) return real;
   for (const bool has_decimal_comma : {false, true}) {
-    if (const auto grouped = try_amount(text, has_decimal_comma))
-      return static_cast<double>(*grouped);
+    if (const auto grouped = try_number(plain_spelling(text, has_decimal_comma))) return grouped;
   }
   return std::nullopt;
 }
@@ -144,12 +155,14 @@ std::optional<double> try_real(std::string_view text) {
 std::string_view name_of(TimeUnit unit) {
   if (unit == TimeUnit::seconds) return "seconds";
   if (unit == TimeUnit::milliseconds) return "milliseconds";
+  if (unit > TimeUnit::seconds) return "its column's unit";
   return unit == TimeUnit::microseconds ? "microseconds" : "nanoseconds";
 }
 
 TimeUnit time_unit_by_size(std::string_view first_time) {
   const double time = try_real(first_time).value_or(0);
-  if (time < 1e11) return TimeUnit::seconds;
+  // As seconds, `20240301100000` is out of range, and so is read as the date that it is.
+  if (time < 1e11 || try_date(first_time)) return TimeUnit::seconds;
   if (time < 1e14) return TimeUnit::milliseconds;
   return time < 1e17 ? TimeUnit::microseconds : TimeUnit::nanoseconds;
 }
@@ -166,11 +179,17 @@ std::optional<Time> try_time(std::string_view text, TimeUnit unit) {
   return std::llround(micros);
 }
 
-Time read_unusual_time(std::string_view text, TimeUnit unit) {
+Time read_unusual_time(std::string_view text, TimeUnit unit, char group_mark) {
+  if (group_mark != '\0' && text.find(group_mark) != std::string_view::npos) {
+    if (const auto time = try_decimal(plain_spelling(text, group_mark == '.'), unit)) return *time;
+  }
   if (const auto time = try_time(text, unit)) return *time;
   if (try_real(text)) {
     refuse_value("time", text,
                  "in range as " + std::string(name_of(unit)) + "; --time-unit gives another unit");
+  }
+  if (text.find('/') <= 2 && is_digit(text.front())) {
+    refuse_value("time", text, "clear as to day and month; write dates as 2024-03-01");
   }
   refuse_value("time", text, "a number or a date such as 2024-03-01T10:00:00Z");
 }

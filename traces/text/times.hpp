@@ -20,15 +20,16 @@ std::optional<Time> try_date(std::string_view text);
 /// A number of `unit`, perhaps with a sign, a fraction or an exponent, or else a date.
 std::optional<Time> try_time(std::string_view text, TimeUnit unit);
 
-Time read_unusual_time(std::string_view text, TimeUnit unit);
-/// `try_time` that throws BadRecord.
-inline Time read_time(std::string_view text, TimeUnit unit) {
+Time read_unusual_time(std::string_view text, TimeUnit unit, char group_mark);
+/// `try_time` that throws BadRecord. `1,500` and `1.500` have a fraction, unless their mark is the
+/// `group_mark`.
+inline Time read_time(std::string_view text, TimeUnit unit, char group_mark = '\0') {
   constexpr std::uint64_t surely_in_range = std::uint64_t{1} << 42;
   std::uint64_t number = 0;
   if (unit == TimeUnit::seconds && read_digits(text, number) && number < surely_in_range) {
     return static_cast<Time>(number) * one_second;
   }
-  return read_unusual_time(text, unit);
+  return read_unusual_time(text, unit, group_mark);
 }
 
 }  // namespace cachescope

@@ -13,29 +13,7 @@ namespace cachescope {
 namespace {
 
 bool is_absent(std::string_view text) {
-  return text.empty() || text == "-" || text == "\\N" || lower_case(text) == "null";
-}
-
-/// Drops the marks between groups of three digits, and makes the decimal mark a point.
-std::string plain_spelling(std::string_view text, bool has_decimal_comma) {
-  const std::array<std::string_view, 5> group_marks = {has_decimal_comma ? "." : ",", " ", "'",
-                                                       "\u00a0", "\u202f"};
-  std::string plain;
-  for (std::size_t at = text.starts_with('+') ? 1 : 0; at < text.size(); ++at) {
-    const bool is_in_whole_part =
-        !plain.empty() && plain != "0" && std::ranges::all_of(plain, is_digit);
-    const auto mark = std::ranges::find_if(group_marks, [&](std::string_view candidate) {
-      if (!is_in_whole_part || !text.substr(at).starts_with(candidate)) return false;
-      const std::string_view rest = text.substr(at + candidate.size());
-      return std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3;
-    });
-    if (mark != group_marks.end()) {
-      at += mark->size() - 1;
-    } else {
-      plain += text[at] == ',' ? '.' : text[at];
-    }
-  }
-  return plain;
+  return text.empty() || text == "-" || text == "\\N" || text == "NA" || lower_case(text) == "null";
 }
 
 constexpr std::size_t longest_number = 64;
@@ -60,7 +38,8 @@ constexpr auto verbs = [] {
        {"mget", read},       {"lookup", read},  {"fetch", read},       {"select", read},
        {"options", read},    {"08", read},      {"8", read},           {"88", read},
        {"a8", read},         {"0a", write},     {"8a", write},         {"aa", write},
-       {"0x28", read},       {"0x2a", write}});
+       {"0x28", read},       {"0x2a", write},   {"touch", read},       {"gat", read},
+       {"connect", read},    {"trace", read},   {"propfind", read}});
 }();
 
 }  // namespace
@@ -76,9 +55,30 @@ void refuse_value(std::string_view field, std::string_view text, std::string_vie
   throw BadRecord(fmt::format("the {} {} is not {}", field, excerpt(text), expected));
 }
 
+std::string plain_spelling(std::string_view text, bool has_decimal_comma) {
+  const std::array<std::string_view, 5> group_marks = {has_decimal_comma ? "." : ",", " ", "'",
+                                                       "\u00a0", "\u202f"};
+  if (text.size() > longest_number) return {};
+  std::string plain;
+  for (std::size_t at = text.starts_with('+') ? 1 : 0; at < text.size(); ++at) {
+    const bool is_in_whole_part =
+        !plain.empty() && plain != "0" && std::ranges::all_of(plain, is_digit);
+    const auto mark = std::ranges::find_if(group_marks, [&](std::string_view candidate) {
+      if (!is_in_whole_part || !text.substr(at).starts_with(candidate)) return false;
+      const std::string_view rest = text.substr(at + candidate.size());
+      return std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3;
+    });
+    if (mark != group_marks.end()) {
+      at += mark->size() - 1;
+    } else {
+      plain += text[at] == ',' ? '.' : text[at];
+    }
+  }
+  return plain;
+}
+
 std::optional<std::uint64_t> try_amount(std::string_view text, bool has_decimal_comma) {
   if (std::uint64_t number = 0; read_digits(text, number)) return number;
-  if (text.size() > longest_number) return std::nullopt;
   return try_count(plain_spelling(text, has_decimal_comma));
 }
 
@@ -91,8 +91,7 @@ std::uint64_t read_amount(std::string_view text, std::string_view field, bool ha
 std::uint64_t read_unusual_size(std::string_view text, bool has_decimal_comma) {
   if (is_absent(text)) return 0;
   auto size = try_amount(text, has_decimal_comma);
-  if (!size && text.size() <= longest_number)
-    size = try_bytes(plain_spelling(text, has_decimal_comma));
+  if (!size) size = try_bytes(plain_spelling(text, has_decimal_comma));
   if (!size) refuse_value("size", text, "a whole number of bytes");
   if (*size > most_object_bytes)
     refuse_value("size", text, "within the limit of " + format_bytes(most_object_bytes));
@@ -102,7 +101,7 @@ std::uint64_t read_unusual_size(std::string_view text, bool has_decimal_comma) {
 std::uint32_t read_ttl(std::string_view text, bool has_decimal_comma) {
   std::optional<std::uint64_t> seconds = try_amount(text, has_decimal_comma);
   if (!seconds && (is_absent(text) || text == "-1")) return 0;
-  if (!seconds && text.size() <= longest_number) {
+  if (!seconds) {
     const std::string plain = plain_spelling(text, has_decimal_comma);
     // Rounded up, since 0 would mean for ever.
     if (const auto duration = try_duration(try_number(plain) ? plain + "s" : plain)) {
@@ -124,7 +123,8 @@ std::optional<Operation> try_operation(std::string_view text) {
 }
 
 Operation read_operation(std::string_view text) {
-  const auto operation = try_operation(text);
+  auto operation = try_operation(text);
+  if (!operation) operation = try_operation(trim(text));
   if (!operation)
     refuse_value("operation", text, "a known one, such as get, set, read, write or delete");
   return *operation;

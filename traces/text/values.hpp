@@ -24,6 +24,10 @@ inline std::uint64_t read_whole(std::string_view text, std::string_view field) {
   return number;
 }
 
+/// A number without the marks between its groups of three digits, and with a decimal point. Empty
+/// for text that is too long to be one.
+std::string plain_spelling(std::string_view text, bool has_decimal_comma);
+
 /// A whole number in any usual spelling: `12.0`, `1.2E+03`, `1,200`, `1 200`, and with a decimal
 /// comma `12,0` and `1.200`.
 std::optional<std::uint64_t> try_amount(std::string_view text, bool has_decimal_comma = false);

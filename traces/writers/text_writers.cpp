@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -32,14 +33,34 @@ void append_seconds(Time time, std::string& text) {
 /// Whether a reader would trim it, or take its line for a remark.
 bool needs_protection(std::string_view field) { return trim(field) != field || is_remark(field); }
 
+bool is_plain(char letter) {
+  return letter > ' ' && letter <= '~' && letter != ',' && letter != ';' && letter != '"';
+}
+
+/// Whether a reader's repair of line ends and encodings leaves it as it is.
+bool survives_as_text(std::string_view field) {
+  for (std::size_t length = 0; !field.empty(); field.remove_prefix(length)) {
+    length = utf8_length(field);
+    const bool is_lone_return = field.front() == '\r' && !field.starts_with("\r\n");
+    if (length == 0 || is_lone_return || field.starts_with("\xef\xbb\xbf")) return false;
+  }
+  return true;
+}
+
 void append_field(Label label, const RecordBatch& batch, std::string& text) {
   if (label.is_number()) {
     append_number(label.value, text);
     return;
   }
   const std::string_view field = batch.text_of(label);
-  if (!needs_protection(field) &&
-      field.find_first_of(std::string_view(",;\"\t\r\n\0", 7)) == std::string_view::npos) {
+  const bool is_unusual = !std::ranges::all_of(field, is_plain);
+  if (is_unusual && !survives_as_text(field)) {
+    throw Error(
+        fmt::format("{} would not be read back from text; use the native format", excerpt(field)));
+  }
+  const bool has_mark = is_unusual && field.find_first_of(std::string_view(",;\"\t\r\n\0", 7)) !=
+                                          std::string_view::npos;
+  if (!has_mark && !needs_protection(field)) {
     text += field;
     return;
   }
@@ -99,7 +120,7 @@ void KeysWriter::add(const RecordBatch& batch) {
     const std::string_view line = std::string_view(text_ += batch.text_of(key)).substr(start);
     const bool is_bare_number = key.is_number() && !batch.fields().tenant;
     if (!is_bare_number && (needs_protection(line) || line == "*" || line.starts_with('"') ||
-                            line.find_first_of("\r\n") != std::string_view::npos)) {
+                            line.find('\n') != std::string_view::npos || !survives_as_text(line))) {
       throw Error(
           fmt::format("the key {} cannot stand alone on a line; use --to csv", excerpt(line)));
     }
