@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <shared_mutex>
 #include <span>
 #include <vector>
 
@@ -10,12 +12,23 @@
 namespace cachescope {
 
 /// Numbers distinct (hash, check) pairs from 0, in order of first appearance. Hashes must be evenly
-/// spread.
+/// spread. Any number of threads may `find` while one inserts.
 class Interner {
  public:
   static constexpr std::uint64_t most_ids = 4'000'000'000;
 
-  /// Sets `ids`, and `fresh` to the indices of the pairs that had not been seen.
+  struct Pairs {
+    std::span<const std::uint64_t> hashes;
+    std::span<const std::uint32_t> checks;
+    std::span<std::uint32_t> ids;
+  };
+
+  /// Sets the ids of the pairs that it knows, and `unknown` to the indices of the others.
+  void find(Pairs pairs, std::vector<std::uint32_t>& unknown) const;
+  /// Sets the ids at the ascending `indices`, and `fresh` to those of pairs that had not been seen.
+  void insert(Pairs pairs, std::span<const std::uint32_t> indices,
+              std::vector<std::uint32_t>& fresh);
+  /// Both in turn.
   void intern(std::span<const std::uint64_t> hashes, std::span<const std::uint32_t> checks,
               std::span<std::uint32_t> ids, std::vector<std::uint32_t>& fresh);
   std::size_t count() const { return count_; }
@@ -24,30 +37,29 @@ class Interner {
   struct Slot {
     std::uint64_t hash;
     std::uint32_t check;
-    std::uint32_t id_plus_one;  // 0 in an empty slot
-  };
-
-  struct Pairs {
-    std::span<const std::uint64_t> hashes;
-    std::span<const std::uint32_t> checks;
-    std::span<std::uint32_t> ids;
+    std::uint32_t id_plus_one;  // 0 in an empty slot; written last
   };
 
   static constexpr std::size_t line_slots = 4;
 
-  std::size_t home_of(std::uint64_t hash) const { return (hash >> shift_) & ~(line_slots - 1); }
-  /// Settles, without a branch, the pairs that lie in their home line, and lists the others.
+  static std::size_t home_of(std::uint64_t hash, std::size_t shift) {
+    return (hash >> shift) & ~(line_slots - 1);
+  }
+  std::size_t home_of(std::uint64_t hash) const { return home_of(hash, shift_); }
+  /// Looks in each pair's home line, without a branch, and lists those that may lie beyond it.
   std::size_t find_at_home(Pairs pairs, std::size_t first, std::size_t last,
-                           std::uint32_t* others) const;
-  void probe(Pairs pairs, std::span<const std::uint32_t> indices,
-             std::vector<std::uint32_t>& fresh);
+                           std::uint32_t* overflowed) const;
+  void find_beyond_home(Pairs pairs, std::span<const std::uint32_t> indices) const;
   void reserve(std::size_t count);
 
   // Linear probing from the start of a cache line. A hash's top bits choose it, so that growing
   // reads and writes in order.
-  Buffer<Slot> slots_;
+  mutable Buffer<Slot> slots_;  // `std::atomic_ref` takes nothing that is constant
   std::size_t shift_ = 0;
   std::size_t count_ = 0;
+  /// Guards the table's place and size, not its slots.
+  std::unique_ptr<std::shared_mutex> growth_ = std::make_unique<std::shared_mutex>();
+  std::vector<std::uint32_t> unknown_;
 };
 
 }  // namespace cachescope

@@ -20,6 +20,7 @@ class Limiter final : public RecordSink {
  public:
   Limiter(RecordSink& sink, Position limit) : sink_(sink), left_(limit) {}
 
+  void prepare(RecordBatch& batch) const override { sink_.prepare(batch); }
   void add(const RecordBatch& batch) override {
     const auto operations = batch.operations();
     std::size_t count = operations.empty() ? std::min<Position>(left_, batch.count()) : 0;
@@ -61,11 +62,12 @@ void parse(Input& input, const Parser& parser, bool skip_bad, Limiter& sink,
     batches[slot].reset(parser.fields);
     return !sink.is_full();
   };
+  const auto parse_piece = [&](std::size_t slot, Cursor& cursor) {
+    parser.parse(cursor, batches[slot]);
+    sink.prepare(batches[slot]);
+  };
   const Position before = sink.records();
-  read_pieces(
-      input, parser.framing, skip_bad,
-      {[&](std::size_t slot, Cursor& cursor) { parser.parse(cursor, batches[slot]); }, deliver},
-      execution);
+  read_pieces(input, parser.framing, skip_bad, {parse_piece, deliver}, execution);
   const Position records = sink.records() - before;
   if (records < parser.stated_records && !sink.is_full() && !skip_bad) {
     throw Error(fmt::format("it is cut short: {} of its {} records are there", records,

@@ -10,6 +10,7 @@ namespace cachescope {
 void RecordBatch::reset(Fields fields) {
   fields_ = fields;
   count_ = 0;
+  identities.count = 0;
   texts_.clear();
 }
 

@@ -34,9 +34,21 @@ struct Record {
   Operation operation = Operation::read;
 };
 
+/// Who each record of a batch is about, as far as that was known when it was looked up.
+struct Identities {
+  std::vector<std::uint64_t> hashes;
+  std::vector<std::uint32_t> checks;
+  std::vector<TenantId> tenants;
+  std::vector<ObjectId> objects;
+  /// The records whose entry in `objects` is still open.
+  std::vector<std::uint32_t> unknown;
+  /// The number of records that all this holds for.
+  std::size_t count = 0;
+};
+
 /// Some thousands of records on their way from a reader, a generator or a caller's arrays to a
-/// `RecordSink`, one column per field.
-class RecordBatch {
+/// `RecordSink`, one column per field. Aligned, as threads fill neighbouring batches.
+class alignas(64) RecordBatch {
  public:
   /// A batch of about this many stays in the CPU's cache.
   static constexpr std::size_t usual_size = 8192;
@@ -76,6 +88,9 @@ class RecordBatch {
   std::span<const std::uint32_t> ttls() const { return column(ttl_, fields_.ttl); }
   std::span<const Operation> operations() const { return column(operation_, fields_.operation); }
 
+  /// Left by `RecordSink::prepare` for `RecordSink::add`.
+  Identities identities;
+
  private:
   template <class T>
   std::span<const T> column(const std::vector<T>& values, bool is_present) const {
@@ -105,6 +120,8 @@ class RecordBatch {
 class RecordSink {
  public:
   virtual ~RecordSink() = default;
+  /// Optional: does ahead of `add` what needs no order. Any thread may call it, while another adds.
+  virtual void prepare(RecordBatch& /*batch*/) const {}
   virtual void add(const RecordBatch& batch) = 0;
   /// Whether it would ignore further records.
   virtual bool is_full() const { return false; }

@@ -15,6 +15,36 @@ std::string split_key(const RecordBatch& batch, std::size_t index, std::uint64_t
   return fmt::format("{}\x1f{}", batch.spell(batch.keys()[index]), size);
 }
 
+bool splits(const RecordBatch& batch, const BuildOptions& options) {
+  return batch.fields().size && options.sizes == SizeRule::split;
+}
+
+void make_room(const RecordBatch& batch, Identities& who) {
+  who.hashes.resize(batch.count());
+  who.checks.resize(batch.count());
+  who.objects.resize(batch.count());
+  who.tenants.resize(batch.tenants().size());
+}
+
+void hash_tenants(const RecordBatch& batch, Identities& who) {
+  const auto tenants = batch.tenants();
+  for (std::size_t index = 0; index < tenants.size(); ++index) {
+    who.hashes[index] = salt_of(tenants[index]);
+    who.checks[index] = tenants[index].check;
+  }
+}
+
+/// Replaces the tenants' hashes by the objects'. A number and its tenant's id identify an object
+/// exactly, because `mix` is a bijection.
+void hash_keys(const RecordBatch& batch, Identities& who) {
+  const auto keys = batch.keys();
+  const bool has_tenants = batch.fields().tenant;
+  for (std::size_t index = 0; index < keys.size(); ++index) {
+    who.hashes[index] = mix(keys[index].value + (has_tenants ? who.hashes[index] : 0));
+    who.checks[index] = keys[index].check ^ (has_tenants ? who.tenants[index] : 0);
+  }
+}
+
 }  // namespace
 
 TraceBuilder::TraceBuilder(const BuildOptions& options, const Execution& execution)
@@ -24,6 +54,22 @@ TraceBuilder::TraceBuilder(const BuildOptions& options, const Execution& executi
       operation_(execution),
       ttl_(execution),
       key_bytes_(execution) {}
+
+void TraceBuilder::prepare(RecordBatch& batch) const {
+  Identities& who = batch.identities;
+  who.count = 0;
+  if (splits(batch, options_)) return;
+  make_room(batch, who);
+  if (batch.fields().tenant) {
+    hash_tenants(batch, who);
+    tenant_ids_.find({who.hashes, who.checks, who.tenants}, who.unknown);
+    // A new tenant has to be numbered in order first.
+    if (!who.unknown.empty()) return;
+  }
+  hash_keys(batch, who);
+  object_ids_.find({who.hashes, who.checks, who.objects}, who.unknown);
+  who.count = batch.count();
+}
 
 void TraceBuilder::add(const RecordBatch& batch) {
   if (batch.count() == 0) return;
@@ -38,51 +84,39 @@ void TraceBuilder::add(const RecordBatch& batch) {
   require_same(first_fields_.size, fields.size, "sizes");
   require_same(first_fields_.tenant, fields.tenant, "tenants");
   const std::span<ObjectId> ids = object_.extend(batch.count());
-  identify(batch);
-  if (fields.size && options_.sizes == SizeRule::split) split_by_size(batch, ids);
-  object_ids_.intern(hashes_, checks_, ids, fresh_);
-  add_objects(batch, ids);
+  const Identities& who = identify(batch);
+  std::ranges::copy(who.objects, ids.begin());
+  object_ids_.insert({who.hashes, who.checks, ids}, who.unknown, fresh_);
+  add_objects(batch, who, ids);
   if (fields.size) update_sizes(batch.sizes(), ids);
   if (options_.keep_times || first_fields_.ttl) time_.append(batch.times());
   operation_.append(batch.operations(), batch.count());
   ttl_.append(batch.ttls(), batch.count());
 }
 
+const Identities& TraceBuilder::identify(const RecordBatch& batch) {
+  if (batch.identities.count == batch.count()) return batch.identities;
+  make_room(batch, own_);
+  if (batch.fields().tenant) intern_tenants(batch);
+  hash_keys(batch, own_);
+  if (splits(batch, options_)) split_by_size(batch);
+  object_ids_.find({own_.hashes, own_.checks, own_.objects}, own_.unknown);
+  return own_;
+}
+
 void TraceBuilder::intern_tenants(const RecordBatch& batch) {
-  const auto tenants = batch.tenants();
-  for (std::size_t index = 0; index < tenants.size(); ++index) {
-    hashes_[index] = salt_of(tenants[index]);
-    checks_[index] = tenants[index].check;
-  }
-  tenants_.resize(tenants.size());
-  tenant_ids_.intern(hashes_, checks_, tenants_, fresh_);
+  hash_tenants(batch, own_);
+  tenant_ids_.intern(own_.hashes, own_.checks, own_.tenants, fresh_);
   if (tenant_ids_.count() > most_tenants) {
     throw Error(fmt::format("more than {} tenants", format_count(most_tenants)));
   }
-  for (const std::uint32_t index : fresh_) tenant_names_.push_back(batch.spell(tenants[index]));
+  for (const std::uint32_t index : fresh_)
+    tenant_names_.push_back(batch.spell(batch.tenants()[index]));
 }
 
-/// A number and its tenant's id identify an object exactly, because `mix` is a bijection.
-void TraceBuilder::identify(const RecordBatch& batch) {
-  const auto keys = batch.keys();
-  hashes_.resize(keys.size());
-  checks_.resize(keys.size());
-  if (batch.fields().tenant) {
-    intern_tenants(batch);
-    for (std::size_t index = 0; index < keys.size(); ++index) {
-      hashes_[index] = mix(keys[index].value + hashes_[index]);
-      checks_[index] = keys[index].check ^ tenants_[index];
-    }
-    return;
-  }
-  for (std::size_t index = 0; index < keys.size(); ++index) {
-    hashes_[index] = mix(keys[index].value);
-    checks_[index] = keys[index].check;
-  }
-}
-
-void TraceBuilder::split_by_size(const RecordBatch& batch, std::span<ObjectId> ids) {
-  key_ids_.intern(hashes_, checks_, ids, fresh_);
+void TraceBuilder::split_by_size(const RecordBatch& batch) {
+  std::vector<std::uint32_t>& ids = own_.objects;
+  key_ids_.intern(own_.hashes, own_.checks, ids, fresh_);
   key_sizes_.reserve(key_ids_.count());
   const bool has_tenants = batch.fields().tenant;
   for (std::size_t index = 0; index < ids.size(); ++index) {
@@ -92,12 +126,13 @@ void TraceBuilder::split_by_size(const RecordBatch& batch, std::span<ObjectId> i
     if (sizes.latest == sizes.first) continue;
     if (batch.sizes()[index] != 0) ++size_changes_;
     const Label key = label_of(split_key(batch, index, sizes.latest));
-    hashes_[index] = mix(key.value + (has_tenants ? salt_of(batch.tenants()[index]) : 0));
-    checks_[index] = key.check ^ (has_tenants ? tenants_[index] : 0);
+    own_.hashes[index] = mix(key.value + (has_tenants ? salt_of(batch.tenants()[index]) : 0));
+    own_.checks[index] = key.check ^ (has_tenants ? own_.tenants[index] : 0);
   }
 }
 
-void TraceBuilder::add_objects(const RecordBatch& batch, std::span<const ObjectId> ids) {
+void TraceBuilder::add_objects(const RecordBatch& batch, const Identities& who,
+                               std::span<const ObjectId> ids) {
   const Fields fields = batch.fields();
   const auto sizes = batch.sizes();
   const std::size_t count = object_ids_.count();
@@ -106,13 +141,14 @@ void TraceBuilder::add_objects(const RecordBatch& batch, std::span<const ObjectI
   if (fields.tenant) tenant_.reserve(count);
   for (const std::uint32_t index : fresh_) {
     const ObjectId object = ids[index];
-    hash_.values[object] = hashes_[index];
-    if (fields.tenant) tenant_.values[object] = tenants_[index];
+    hash_.values[object] = who.hashes[index];
+    if (fields.tenant) tenant_.values[object] = who.tenants[index];
     if (fields.size) size_.values[object] = sizes[index];
     if (fields.size && sizes[index] == 0) ++unsized_;
     if (!options_.keep_details) continue;
     const Label key = batch.keys()[index];
-    const bool is_split = checks_[index] != (key.check ^ (fields.tenant ? tenants_[index] : 0));
+    const bool is_split =
+        who.checks[index] != (key.check ^ (fields.tenant ? who.tenants[index] : 0));
     if (is_split) {
       add_key_text(object, split_key(batch, index, sizes[index]));
     } else {

@@ -19,6 +19,8 @@ class TraceBuilder final : public RecordSink {
 
   explicit TraceBuilder(const BuildOptions& options = {}, const Execution& execution = {});
 
+  /// Looks up the objects that are known already.
+  void prepare(RecordBatch& batch) const override;
   /// Batches must agree on having sizes and tenants. Times are kept only if all have them.
   void add(const RecordBatch& batch) override;
   Trace finish(std::string format);
@@ -39,10 +41,10 @@ class TraceBuilder final : public RecordSink {
     }
   };
 
+  const Identities& identify(const RecordBatch& batch);
   void intern_tenants(const RecordBatch& batch);
-  void identify(const RecordBatch& batch);
-  void split_by_size(const RecordBatch& batch, std::span<ObjectId> ids);
-  void add_objects(const RecordBatch& batch, std::span<const ObjectId> ids);
+  void split_by_size(const RecordBatch& batch);
+  void add_objects(const RecordBatch& batch, const Identities& who, std::span<const ObjectId> ids);
   void add_key_text(ObjectId object, std::string_view text);
   void update_sizes(std::span<const std::uint64_t> sizes, std::span<const ObjectId> ids);
 
@@ -74,10 +76,7 @@ class TraceBuilder final : public RecordSink {
   Interner key_ids_;
   Growing<KeySizes> key_sizes_;
 
-  // Per record of the batch at hand.
-  std::vector<std::uint64_t> hashes_;
-  std::vector<std::uint32_t> checks_;
-  std::vector<TenantId> tenants_;
+  Identities own_;  // of the batch at hand, if it was not prepared
   std::vector<std::uint32_t> fresh_;
 };
 

@@ -42,6 +42,25 @@ TEST(Interning, IdsFollowFirstAppearanceInMemoryOrOnDisk) {
   }
 }
 
+TEST(Interning, ABatchMayBePreparedLongBeforeItIsAdded) {
+  Random random(2);
+  std::vector<RecordBatch> batches(12, RecordBatch({.tenant = true}));
+  std::map<std::pair<std::uint64_t, std::uint64_t>, ObjectId> ids;
+  std::vector<ObjectId> expected;
+  for (std::size_t record = 0; record < 500 * batches.size(); ++record) {
+    const std::pair object = {random.below(2 + (record / 2000)), random.below(1500)};
+    batches[record / 500].add({.key = {object.second}, .tenant = {object.first}});
+    expected.push_back(ids.try_emplace(object, ids.size()).first->second);
+  }
+  TraceBuilder builder;
+  for (std::size_t next = 0; next < batches.size(); ++next) {
+    if (next + 2 < batches.size()) builder.prepare(batches[next + 2]);
+    builder.add(batches[next]);
+  }
+  EXPECT_EQ(batches.back().identities.count, 500);
+  EXPECT_TRUE(std::ranges::equal(builder.finish("arrays").object, expected));
+}
+
 TEST(Interning, EqualHashesAloneDoNotMergeKeys) {
   RecordBatch batch({.tenant = true});
   const Label text = batch.label("a");

@@ -24,6 +24,7 @@ void Generator::stream(RecordSink& sink, const Execution& execution) const {
         Random random(mix(execution.seed + 1) + block.first);
         block.batch.reset(fields);
         fill(block.first, std::min(requests, block.first + block_requests), random, block.batch);
+        sink.prepare(block.batch);
       },
       [&](const Block& block) {
         sink.add(block.batch);
