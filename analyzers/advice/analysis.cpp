@@ -7,6 +7,7 @@
 #include "analyzers/advice/sizing_curve.hpp"
 #include "analyzers/curves/optimum.hpp"
 #include "analyzers/policies/registry.hpp"
+#include "analyzers/sweep/evaluator.hpp"
 #include "support/error.hpp"
 
 namespace cachescope {
@@ -71,9 +72,9 @@ Sampling unless_quick_is_exact(Sampling quick, Sampling asked) {
   return quick.is_off() ? quick : asked;
 }
 
-Tuning judge_tuners(const Workload& workload, const std::vector<CacheSize>& sizes,
-                    const Analysis& analysis, Sampling sampling, const Execution& execution) {
-  TuneOptions options = quick_tune_options(workload, sizes);
+Tuning judge_tuners(Evaluator& evaluator, const std::vector<CacheSize>& sizes,
+                    const Analysis& analysis, Sampling sampling) {
+  TuneOptions options = quick_tune_options(evaluator.workload(), sizes);
   options.sampling = unless_quick_is_exact(options.sampling, sampling);
   options.known_optimum = analysis.optimum;
   // "The best static setting" must not be worse than one that the sweep shows.
@@ -83,7 +84,7 @@ Tuning judge_tuners(const Workload& workload, const std::vector<CacheSize>& size
       options.statics.push_back(leader.policy);
     }
   }
-  return tune(workload, options, execution);
+  return tune(evaluator, options);
 }
 
 TenantAnalysis judge_sharing(const Workload& workload, const std::vector<CacheSize>& sizes,
@@ -114,7 +115,8 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
       .policies = options.policies.empty() ? default_policy_grid(sizes.size()) : options.policies,
       .sizes = list_of(sizes),
       .sampling = options.sampling};
-  PickedSweep picked = sweep_and_pick(workload, sweep, options.pick, execution);
+  Evaluator evaluator(workload, execution);
+  PickedSweep picked = sweep_and_pick(evaluator, sweep, options.pick);
   analysis.optimum = optimum_curves(workload, {grid_with(sizes, objects, unit, optimum_sizes)},
                                     Bypass::yes, execution);
   analysis.choices = choices_of(picked, configurations_of(sweep), analysis.lru, analysis.optimum);
@@ -123,7 +125,7 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
   analysis.sweep = std::move(picked.outcomes);
 
   add_footprints(analysis, workload, options.backend, execution);
-  analysis.tuning = judge_tuners(workload, sizes, analysis, options.sampling, execution);
+  analysis.tuning = judge_tuners(evaluator, sizes, analysis, options.sampling);
   if (objects.tenant_names.size() > 1) {
     analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);
     analysis.sharing = judge_sharing(workload, sizes, options.sampling, execution);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "support/prefetch.hpp"
 #include "support/quantity.hpp"
 #include "support/random.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 constexpr double hot_share = 1.0 / 32;
 /// An object is very large if it would take this share of the miniature.
 constexpr double large_share = 1.0 / 256;
+constexpr std::size_t lookahead = 32;
 
 struct Offer {
   ObjectId object = 0;
@@ -100,7 +102,12 @@ Selection select_objects(const Population& population, double rate,
   EvenDraw draw(seed);
   std::vector<ObjectId> hot;
   for (unsigned stratum = 0; stratum < Population::strata; ++stratum) {
-    for (const ObjectId object : population.members(stratum)) {
+    const std::span<const ObjectId> members = population.members(stratum);
+    for (std::size_t index = 0; index < members.size(); ++index) {
+      if (byte_capacity && index + lookahead < members.size()) {
+        prefetch_line(&objects.size[members[index + lookahead]]);
+      }
+      const ObjectId object = members[index];
       const double share = byte_capacity ? static_cast<double>(objects.size[object]) / capacity : 0;
       if (stratum >= selection.hot_stratum && share < large_share) {
         hot.push_back(object);

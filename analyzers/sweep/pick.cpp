@@ -76,14 +76,19 @@ Indices best_and_ties(Indices ranking, std::span<const Evaluation> evaluations,
 
 PickedSweep sweep_and_pick(const Workload& workload, const SweepOptions& options,
                            const PickOptions& pick, const Execution& execution) {
+  Evaluator evaluator(workload, execution);
+  return sweep_and_pick(evaluator, options, pick);
+}
+
+PickedSweep sweep_and_pick(Evaluator& evaluator, const SweepOptions& options,
+                           const PickOptions& pick) {
   const std::vector<Configuration> configurations = configurations_of(options);
   if (std::ranges::all_of(configurations,
                           [](const Configuration& each) { return each.policy().is_offline; })) {
     throw UsageError("the optimum cannot be picked, as it knows the future; add another --policy");
   }
-  const std::vector<CacheSize> sizes = options.sizes.resolve(workload.objects);
+  const std::vector<CacheSize> sizes = options.sizes.resolve(evaluator.workload().objects);
   const std::vector<Candidate> candidates = all_candidates(configurations, sizes);
-  Evaluator evaluator(workload, execution);
   auto evaluations = evaluator.evaluate(candidates, {options.sampling, options.by_tenant});
   const std::vector<Indices> ranked = rankings(candidates, evaluations, sizes.size());
   PickedSweep result;

@@ -11,6 +11,9 @@
 
 namespace cachescope {
 
+class Configuration;
+class Evaluator;
+
 struct SweepOptions {
   /// Specs. Empty for every online policy at its defaults.
   std::vector<std::string> policies;
@@ -48,6 +51,9 @@ struct PickedSweep {
 
 PickedSweep sweep_and_pick(const Workload& workload, const SweepOptions& options,
                            const PickOptions& pick = {}, const Execution& execution = {});
+/// The same with an evaluator that other analyses of the workload share.
+PickedSweep sweep_and_pick(Evaluator& evaluator, const SweepOptions& options,
+                           const PickOptions& pick);
 
 struct TargetedSize {
   /// At the size found; where none reaches the target, at a size that holds everything.
@@ -61,7 +67,6 @@ struct TargetedSize {
 std::vector<TargetedSize> smallest_sizes(const Workload& workload, const SweepOptions& options,
                                          double target, const Execution& execution = {});
 
-class Configuration;
 /// What the options' specs stand for. Throws a UsageError for a bad one, so call it before loading.
 std::vector<Configuration> configurations_of(const SweepOptions& options);
 

@@ -136,10 +136,15 @@ TuneOptions quick_tune_options(const Workload& workload, const std::vector<Cache
 void check_options(const TuneOptions& options) { field_of(options); }
 
 Tuning tune(const Workload& workload, const TuneOptions& options, const Execution& execution) {
+  Evaluator evaluator(workload, execution);
+  return tune(evaluator, options);
+}
+
+Tuning tune(Evaluator& evaluator, const TuneOptions& options) {
+  const Workload& workload = evaluator.workload();
   const Field field = field_of(options);
   const std::vector<CacheSize> sizes = sizes_of(options, workload.objects);
   Tuning tuning = {interval_of(options, workload.accesses()), workload.accesses()};
-  Evaluator evaluator(workload, execution);
   const std::vector<Outcome> optimum = optimum_at(sizes, options.known_optimum, evaluator);
   std::vector<Evaluation> results = evaluator.evaluate(all_candidates(field.configurations, sizes),
                                                        {.sampling = options.sampling,

@@ -13,6 +13,8 @@
 
 namespace cachescope {
 
+class Evaluator;
+
 struct TuneOptions {
   /// Specs of what to judge. Empty for every tuner, with ARC and Hyperbolic.
   std::vector<std::string> policies;
@@ -126,5 +128,7 @@ struct Tuning {
 
 /// Judges tuners by the best static setting, the best setting per interval and the optimum.
 Tuning tune(const Workload& workload, const TuneOptions& options, const Execution& execution = {});
+/// The same with an evaluator that other analyses of the workload share.
+Tuning tune(Evaluator& evaluator, const TuneOptions& options);
 
 }  // namespace cachescope

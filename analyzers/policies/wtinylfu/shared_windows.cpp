@@ -14,8 +14,8 @@ using Members = std::span<const Configuration* const>;
 
 std::vector<Sketch::Lane> lanes_for(Members members) {
   std::vector<Sketch::Lane> lanes;
-  for (const Configuration* member : members) {
-    const Sketch::Lane lane = sketch_lane(*member);
+  for (const Configuration* each : members) {
+    const Sketch::Lane lane = sketch_lane(*each);
     if (std::ranges::count(lanes, lane.increment, &Sketch::Lane::increment) > 0) continue;
     lanes.push_back(lane);
   }
@@ -64,30 +64,30 @@ class SharedWindows final : public WindowGroup {
         log_(setup.objects.count()),
         all_caches_((1U << members.size()) - 1),
         is_large_(sketch_.counters_per_lane() * lanes.size() > most_small_counters) {
-    for (const Configuration* member : members) {
+    for (const Configuration* each : members) {
       const auto lane =
-          std::ranges::find(lanes, sketch_lane(*member).increment, &Sketch::Lane::increment);
-      caches_.push_back({static_cast<unsigned>(caches_.size()), window_limits(setup, *member),
+          std::ranges::find(lanes, sketch_lane(*each).increment, &Sketch::Lane::increment);
+      caches_.push_back({static_cast<unsigned>(caches_.size()), window_limits(setup, *each),
                          sketch_.lane(static_cast<std::size_t>(lane - lanes.begin()))});
     }
   }
 
-  template <bool IsLarge>
+  template <bool Prefetches>
   [[gnu::flatten, gnu::noinline]] void serve(const RequestBlock& block, std::span<HitMask> hits) {
     const RequestBlock requests = block;  // a local copy cannot alias the caches' state
     for (std::size_t index = 0; index < requests.length(); ++index) {
       if (const std::size_t ahead = index + prefetch_distance; ahead < requests.length()) {
         log_.prefetch_place(requests.object[ahead]);
-        if constexpr (IsLarge) {
+        if constexpr (Prefetches) {
           log_.prefetch_bits(requests.object[ahead - prefetch_distance / 2]);
           sketch_.lane().prefetch(requests.fingerprint[ahead]);
         }
       }
-      hits[index] = access<IsLarge>({Item::at(requests, index), requests.fingerprint[index]});
+      hits[index] = access<Prefetches>({Item::at(requests, index), requests.fingerprint[index]});
     }
   }
 
-  template <bool IsLarge>
+  template <bool Prefetches>
   HitMask access(Entry entry) {
     if (log_.is_full()) [[unlikely]]
       compact();
@@ -104,15 +104,17 @@ class SharedWindows final : public WindowGroup {
     // any acts on it, and the loads of one overlap with those of the next.
     unsigned contending = 0;
     for_each_bit(misses, [&](unsigned number) {
-      contending |= (member<IsLarge>(number).miss({entry, index}) ? 1U : 0U) << number;
+      contending |= (member<Prefetches>(number).miss({entry, index}) ? 1U : 0U) << number;
     });
-    for_each_bit(contending, [&](unsigned number) { member<IsLarge>(number).offer_candidate(); });
-    for_each_bit(held[probation], [&](unsigned number) { member<IsLarge>(number).promote(entry); });
+    for_each_bit(contending,
+                 [&](unsigned number) { member<Prefetches>(number).offer_candidate(); });
+    for_each_bit(held[probation],
+                 [&](unsigned number) { member<Prefetches>(number).promote(entry); });
     return static_cast<HitMask>(hits);
   }
 
-  template <bool IsLarge>
-  LoggedWindow<Item, IsLarge> member(unsigned number) {
+  template <bool Prefetches>
+  LoggedWindow<Item, Prefetches> member(unsigned number) {
     return {log_, caches_[number]};
   }
 
