@@ -96,7 +96,7 @@ function addSeriesSearch(parent, series, mostDrawn, show) {
       ? `The first ${mostDrawn} of ${exactCount(found)}`
       : `${found} of ${exactCount(series.length)}`;
   };
-  const input = searchBox("Search by name; separate several with commas", (matches, isExact) => {
+  const input = searchBox("Search names, with commas between", (matches, isExact) => {
     const found = series.filter(({ name }) => matches(name));
     found.sort((a, b) => isExact(b.name) - isExact(a.name));
     describe(found.length);

@@ -2,6 +2,7 @@
 
 const FIRST_ROWS = 20;
 const MORE_ROWS = 200;
+const LONGEST_UNBROKEN = 28;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /** Empty cells come last in either direction. */
@@ -33,8 +34,12 @@ function drawTable(parent, block) {
     (cells.some((cell) => typeof cell === "number") ? "numeric" : ""));
   const textOf = ({ cells, measure }, row) =>
     (typeof cells[row] === "number" ? MEASURES[measure].full(cells[row]) : cells[row] ?? "");
-  const cellOf = (column, row) =>
-    (typeof column.cells[row] === "string" ? breakable(column.cells[row]) : [textOf(column, row)]);
+  const cellOf = (column, index, row) => {
+    const text = textOf(column, row);
+    return text.length > LONGEST_UNBROKEN
+      ? element("td", { className: "long" }, ...breakable(text))
+      : element("td", { className: alignments[index] }, text);
+  };
   const searched = alignments.includes("") ? columns.filter((_, index) => !alignments[index]) : columns;
 
   let matches = () => true;
@@ -47,7 +52,7 @@ function drawTable(parent, block) {
     const found = order.filter((row) => searched.some((column) => matches(textOf(column, row))));
     found.sort((a, b) => isExact(textOf(searched[0], b)) - isExact(textOf(searched[0], a)));
     body.replaceChildren(...found.slice(0, limit).map((row) => element("tr", {}, ...columns.map(
-      (column, index) => element("td", { className: alignments[index] }, ...cellOf(column, row))))));
+      (column, index) => cellOf(column, index, row)))));
     status.textContent = `${exactCount(body.rows.length)} of ${exactCount(found.length)} rows`;
     more.hidden = found.length <= limit;
   }

@@ -18,7 +18,7 @@ BarChart shares_chart(const TierCurve& curve, std::uint64_t page_bytes) {
   BarChart chart{.title = "Where reads find their page",
                  .category_title = "Remote memory",
                  .value = {"Reads", Measure::percent, false, 0, 1},
-                 .series = {{"local"}, {"remote"}, {"disk"}},
+                 .series = {{"local"}, {"remote"}, {.name = "disk", .is_neutral = true}},
                  .is_stacked = true};
   for (const tier::Result& result : curve.results) {
     const tier::Traffic& traffic = result.traffic;
@@ -28,6 +28,21 @@ BarChart shares_chart(const TierCurve& curve, std::uint64_t page_bytes) {
     chart.series[2].values.push_back(traffic.share_of_reads(traffic.disk_reads));
   }
   return chart;
+}
+
+DataTable results_table(const Table& table) {
+  return {.title = "Time and traffic",
+          .caption = "tier.csv also counts the messages and the prefetched pages.",
+          .table = table,
+          .columns = {{"configuration", "Configuration"},
+                      {"local_bytes", "Local", Measure::bytes},
+                      {"remote_bytes", "Remote", Measure::bytes},
+                      {"speedup", "Speed-up", Measure::factor},
+                      {"seconds", "Time", Measure::seconds},
+                      {"local_share", "Local reads", Measure::percent},
+                      {"remote_share", "Remote reads", Measure::percent},
+                      {"disk_share", "Disk reads", Measure::percent},
+                      {"false_positive_rate", "False positives", Measure::percent}}};
 }
 
 }  // namespace
@@ -76,7 +91,7 @@ Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes,
           .subtitle = subject,
           .sections = {{"Findings", {tier_findings(curves, page_bytes)}},
                        {"By remote size", {speedup, shares}},
-                       {"All results", {DataTable{.title = "Time and traffic", .table = table}}}},
+                       {"All results", {results_table(table)}}},
           .files = {{"tier.csv", table}}};
 }
 

@@ -92,7 +92,7 @@ Finding policy_finding(const Analysis& analysis) {
   const auto knee =
       std::ranges::find(analysis.choices, sensible_size(analysis.lru, knee_share), &Choice::size);
   if (knee != analysis.choices.end() && knee->size() != choice.size()) {
-    detail += "The policy matters most there. ";
+    detail.insert(0, "That is where the policy matters most. ");
     detail += knee->gain_over_lru() < least_gain
                   ? fmt::format("With {}, LRU is as good as any. ", describe(knee->size()))
                   : gain_sentence(*knee) + " " + bytes_warning(*knee);

@@ -128,6 +128,9 @@ Section tenant_curves_section(const Analysis& analysis, const Objects& objects) 
                      .x = size_axis(analysis.unit),
                      .y = {.title = "Miss ratio", .measure = Measure::percent, .min = 0, .max = 1},
                      .most_drawn = 10};
+  if (analysis.unit == Unit::bytes) {
+    chart.caption += " A curve can rise where a large object starts to fit.";
+  }
   chart.caption += tenants_left_out(all.size(), "mrc.csv");
   const auto shown = all.first(std::min(all.size(), most_tenants_shown));
   for (const TenantCurve& curve : shown) {

@@ -132,6 +132,7 @@ BarChart noise_chart(const TenantAnalysis& analysis, std::size_t size, const Obj
   constexpr std::size_t most_named = 12;
   BarChart chart{.title = "Noisy neighbours in one shared LRU of " + describe(analysis.sizes[size]),
                  .caption = "Misses on objects that one tenant evicted from another.",
+                 .category_title = "Tenant",
                  .value = {"Misses", Measure::count},
                  .series = {{"Caused to others"}, {"Suffered from others"}},
                  .is_horizontal = true};
