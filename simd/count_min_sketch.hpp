@@ -48,7 +48,9 @@ class CountMinSketch {
     unsigned estimate(std::uint32_t key) const {
       const auto pairs = pairs_of(key);
       const auto byte = [&](unsigned row) { return static_cast<unsigned>(*pairs[row]); };
-      return std::min(std::min(byte(0) & 15, byte(2) & 15), std::min(byte(1), byte(3)) >> 4);
+      const unsigned low = std::min(byte(0) & 15, byte(2) & 15);
+      const unsigned high = std::min(byte(1), byte(3)) >> 4;
+      return std::min(low, high);
     }
     void prefetch(std::uint32_t key) const {
       if (lane_shift_ == 0) [[likely]] {
