@@ -33,6 +33,8 @@ function describeFigure(figure) {
     inked: chart && inkedPixels(chart),
     hover: chart && hoverText(chart),
     series: chart && chart.data.datasets.map(({ label }) => label),
+    legendFits: chart && chart.legend.legendHitBoxes.every(
+      ({ left, top, width, height }) => left + width <= chart.width && top + height <= chart.height),
     fills: chart && chart.legend.legendItems.map(({ fillStyle }) => fillStyle),
     rows: [...figure.querySelectorAll("tbody tr")].map((row) => [...row.cells].map((cell) => cell.textContent)),
   };

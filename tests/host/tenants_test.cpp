@@ -87,7 +87,7 @@ TEST_F(Tenants, AdviceSaysWhereItsSchemeLoses) {
   const std::string said =
       run(command({"--size", "1,8", "--policy", "shared", "--policy", "optimal"})).out;
   EXPECT_THAT(said, HasSubstr("With 1 object, the best fixed partition misses"));
-  EXPECT_THAT(said, HasSubstr("With 8 objects, it misses"));
+  EXPECT_THAT(said, HasSubstr("With 8 objects, though,"));
 }
 
 TEST_F(Tenants, FindsTheMemoryForTargetsHoweverTheyAreWritten) {

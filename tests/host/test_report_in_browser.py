@@ -70,6 +70,7 @@ def expect_charts_drawn(seen: dict[str, Any], at_least: int) -> None:
     assert len(charts) >= at_least
     for chart in charts:
         assert chart["inked"] > 0, chart["title"]
+        assert chart["legendFits"], chart["title"]
         hover = " ".join(chart["hover"])
         assert re.search(r"\d", hover), chart["title"]
         assert not re.search("undefined|NaN", hover), chart["title"]
@@ -102,6 +103,13 @@ def test_five_thousand_tenants_can_be_searched_and_sorted(tmp_path: Path) -> Non
     assert ["tenant-4321"] in [figure["series"] for figure in seen["searched"]]
     assert ["tenant-4321"] in [[row[0] for row in table["rows"]] for table in seen["searched"]]
     assert "tenant-4999" in [table["rows"][0][0] for table in seen["sorted"]]
+
+
+def test_long_names_fit_a_narrow_screen(tmp_path: Path) -> None:
+    names = [f"shop-{number}.{'a-long-domain.' * 8}example" for number in range(10)]
+    seen = browse(analyze(tmp_path, tenant_rows(names, 4000)), width=400)
+    expect_charts_drawn(seen, at_least=6)
+    assert seen["overflow"] == 0
 
 
 def test_a_tiny_trace_of_bare_keys_fits_a_narrow_screen(tmp_path: Path) -> None:

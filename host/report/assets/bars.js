@@ -5,15 +5,8 @@ const NAME_FONT = { size: 11, lineHeight: 1 };
 
 /** Fits a name into half of a chart's width: on two lines if need be, and without their middles. */
 function fitted(name, { ctx, width }) {
-  ctx.font = Chart.helpers.toFont(NAME_FONT).string;
-  const fits = (text) => ctx.measureText(text).width <= width / 2 - 14;
-  const shortened = (line) => {
-    const letters = [...line];
-    for (let kept = Math.min(letters.length >> 1, 60); kept > 0 && !fits(line); kept--) {
-      line = [...letters.slice(0, kept), "…", ...letters.slice(-kept)].join("");
-    }
-    return line;
-  };
+  const shortened = (line) => withoutMiddle(line, ctx, NAME_FONT, width / 2 - 14);
+  const fits = (line) => shortened(line) === line;
   const parts = name.split(/(?<=[: ])/);
   if (fits(name) || parts.length === 1) return [shortened(name)];
   const lines = (count) => [parts.slice(0, count).join(""), parts.slice(count).join("")];

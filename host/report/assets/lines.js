@@ -38,7 +38,7 @@ function lineDatasets(series, xAxis, yAxis) {
 /** Shows each named series by a piece of its line, dashes included. */
 function lineLegend(display) {
   const generateLabels = (chart) => chart.data.datasets.map((dataset, datasetIndex) => ({
-    text: dataset.label,
+    text: dataset.label && withoutMiddle(dataset.label, chart.ctx, {}, chart.width - 50),
     datasetIndex,
     hidden: !chart.isDatasetVisible(datasetIndex),
     fontColor: INK,

@@ -44,7 +44,9 @@ for (const [figure, block] of blocks) {
 // A browser prints without waiting for charts to notice the paper's width.
 addEventListener("beforeprint", () => {
   for (const chart of Object.values(Chart.instances)) {
-    chart.resize(PRINTED_WIDTH, chart.options.indexAxis === "y" ? chart.height : 290);
+    const height = chart.options.indexAxis === "y" ? chart.height - legendGrowth(chart) : 290;
+    chart.resize(PRINTED_WIDTH, height);
+    if (legendGrowth(chart) > 0) chart.resize(PRINTED_WIDTH, height + legendGrowth(chart));
   }
   for (const table of document.querySelectorAll("table")) fitToPaper(table, PRINTED_WIDTH);
 });

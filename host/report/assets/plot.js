@@ -85,12 +85,31 @@ const errorMarks = {
   },
 };
 
+/** Cuts text down to a width. Names that are alike most often differ at an end. */
+function withoutMiddle(text, ctx, font, width) {
+  ctx.font = Chart.helpers.toFont(font).string;
+  const letters = [...text];
+  for (let kept = Math.min(letters.length >> 1, 60); kept > 0 && ctx.measureText(text).width > width; kept--) {
+    text = [...letters.slice(0, kept), "…", ...letters.slice(-kept)].join("");
+  }
+  return text;
+}
+
+/** The height that a legend needs beyond its first two rows, so that it is not cut off. */
+function legendGrowth({ legend }) {
+  return 24 * Math.max(0, (legend.lineWidths?.length ?? 0) - 2);
+}
+
 function addPlot(parent, block, configuration, height) {
   const canvas = element("canvas", { role: "img", ariaLabel: block.title });
   const frame = element("div", { className: "plot" }, canvas);
-  if (height) frame.style.height = `${height}px`;
+  const setHeight = (growth) => { frame.style.height = `${(height || 360) + growth}px`; };
+  setHeight(0);
   parent.append(frame);
-  return new Chart(canvas, configuration);
+  configuration.plugins.push({ id: "growth", afterLayout: (chart) => setHeight(legendGrowth(chart)) });
+  const chart = new Chart(canvas, configuration);
+  if (legendGrowth(chart) > 0) chart.resize();
+  return chart;
 }
 
 function addEmptyNote(parent) {

@@ -88,8 +88,8 @@ std::string drawback(const TenantAnalysis& analysis, const Sharing& featured) {
     const double loss = own.counts.miss_ratio() - shared->whole.counts.miss_ratio();
     if (loss < std::max(worst, own.error)) continue;
     worst = loss;
-    sentence = fmt::format(" With {}, it misses {} more than one shared LRU.", describe(own.size),
-                           format_points(loss));
+    sentence = fmt::format(" With {}, though, it misses {} more than one shared LRU.",
+                           describe(own.size), format_points(loss));
   }
   return sentence;
 }
