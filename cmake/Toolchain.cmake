@@ -38,6 +38,8 @@ if(CACHESCOPE_SANITIZE)
   add_link_options(-fsanitize=${CACHESCOPE_SANITIZE})
 endif()
 if(CACHESCOPE_FUZZ)
-  list(APPEND cachescope_flags -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
+  # Tracing comparisons would take a third of the time; the seeds supply the magic numbers.
+  list(APPEND cachescope_flags -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp
+       -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cachescope_flags}>")

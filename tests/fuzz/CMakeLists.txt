@@ -10,7 +10,7 @@ endif()
 # Instrumented builds are slow: this takes the parsers without the rest of their libraries, and
 # compiles the headers on which most of the time would go only once.
 set(parsers
-    analyzers/cache_size
+    analyzers/cache_size analyzers/size_grid
     analyzers/proxy/cluster analyzers/proxy/conf analyzers/proxy/directive
     analyzers/proxy/line_parser analyzers/proxy/request_log analyzers/proxy/router
     analyzers/proxy/site

@@ -73,12 +73,17 @@ bool is_fit_for_csv(const Trace& trace) {
                              [&](ObjectId object) { return is_fit(trace.keys.of(object)); });
 }
 
-void check_conversion(const Trace& trace, OutputFormat format) {
+std::string converted(const Trace& trace, OutputFormat format) {
   static const ScratchDirectory scratch;
-  const std::string path = scratch.path("converted");
+  std::string path = scratch.path("converted");
   write_trace(
       {[&](RecordSink& sink) { replay(trace, sink); }, [&](const Execution&) { return trace; }},
       path, format);
+  return path;
+}
+
+void check_conversion(const Trace& trace, OutputFormat format) {
+  const std::string path = converted(trace, format);
   try {
     const Trace again = load_trace({&path, 1}, {.format = {.time_unit = TimeUnit::seconds}});
     require(std::ranges::equal(again.object, trace.object), "converting keeps the objects");
@@ -108,6 +113,7 @@ void fuzz(std::string_view input) {
   check_conversion(trace, OutputFormat::native);
   // A forged native file may give two objects one key.
   if (trace.format != "native" && is_fit_for_csv(trace)) check_conversion(trace, OutputFormat::csv);
+  converted(trace, input.size() % 2 == 0 ? OutputFormat::oracle : OutputFormat::keys);
 }
 
 }  // namespace cachescope::testing

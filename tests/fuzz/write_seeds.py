@@ -20,7 +20,7 @@ TEXTS = [
     ("keys", '1\n*\n"b"\r#tag\n'),
     ("arc", "10 3 0 0\n"),
     ("webcachesim", "1 5 68\n"),
-    ("", "0,a:1,3,20,1,get,0\n1,b,c,3,5,2,cas,60\n"),
+    ("", "0,a:1,3,20,1,get,0\n0,a,3,0,1,delete,0\n1,b,c,3,5,2,cas,60\n"),
     ("", "key,op,size,op_count,key_size\na,GET,0,2,9\n"),
     ("", "timestamp,cacheKey,OpType,objectSize,TTL\n1,a,1,-1,60\n"),
     (
@@ -35,6 +35,12 @@ TEXTS = [
     ("", "1538323200,16,8,1,1\n" * 100),
     ("", "1 5 512\n" * 100),
     ("", "time;key\n999;a\n1.000,5;b\n"),
+    ("", "date,time,key,size_kb,ttl_ms\n01.03.2024,10:00,a,1.5,900\n"),
+    ("", "time (min),key\n1e30,a\n20240301T100000Z,b\n"),
+    ("", "key" + ",x" * 40 + "\na" + ",1" * 40),
+    ("", '{"request": "GET /a HTTP/1.1"}\n'),
+    ("meta-kv", "a,GET,8,1,9,5\n"),
+    ("arc pages", "10 3 0 0\n"),
     ("", "when_,what\n1,a\n2,b\n"),
     ("", "url,object,lbn\na,b,1\n"),
     ("jsonl:key=a.b+size=n", '{"a": {"b": 1}, "n": 2}\n'),
@@ -52,7 +58,7 @@ TEXTS = [
     ('|%{Host}i %t \\"%r\\" %>s', 'x [01/Jan/1970:00:00:05 +0000] "GET /a" 200\n'),
 ]
 
-SHORT_LOG = "1.500 0.1 A.b:80 GET /a.js x=1 206 HIT\n" * 2
+LOGS = [LOG, "1.500 0.1 A.b:80 GET /a.js x=1 206 HIT\n1 - x HEAD /b - 200 -\n"]
 ZONE = "proxy_cache_path /c keys_zone=z:1m max_size=2g inactive=1h30m manager_files=2;\n"
 CONFS = [
     ZONE + "server { location / { proxy_cache z; proxy_pass http://o; } }",
@@ -158,7 +164,7 @@ def trace_seeds() -> list[bytes]:
 
 def all_seeds() -> dict[str, list[bytes]]:
     texts = {
-        "proxy": [f"\f{LOG}", f"\f{TABLE}", *(f"{conf}\f{LOG}{SHORT_LOG}" for conf in CONFS)],
+        "proxy": [f"\f{LOG}", f"\f{TABLE}", *(f"{c}\f{log}" for c in CONFS for log in LOGS)],
         "sla": [f"{disk}{MODEL}\f{QUERIES}" for disk in DISKS],
         "tenant_file": TENANT_FILES,
         "option": OPTIONS,

@@ -303,6 +303,8 @@ TEST(Detection, RefusesAFormatOfTheOtherKindOrABadSpec) {
   EXPECT_THAT(outcome_of("1,2\n", as_format("csv:key+key")), HasSubstr("twice"));
   EXPECT_THAT(outcome_of("1,2\n", as_format("csv:key+sise")), HasSubstr("did you mean 'size'"));
   EXPECT_THAT(outcome_of("1,2\n", as_format("keys:key")), HasSubstr("takes no columns"));
+  EXPECT_THAT(outcome_of("1\n", {.format = {.format = "keys", .log_format = "$uri"}}),
+              HasSubstr("does not go with"));
 }
 
 struct RealTrace {

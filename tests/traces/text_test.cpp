@@ -237,6 +237,7 @@ TEST(BadRecords, StopWithTheLineAndTheCause) {
   EXPECT_THAT(second_row(std::string(5000, ',') + "x"), HasSubstr("more than 4096 columns"));
   EXPECT_THAT(outcome_of("time,key\n"), HasSubstr("no requests"));
   EXPECT_THAT(outcome_of("\n \n"), HasSubstr("no requests"));
+  EXPECT_THAT(outcome_of(std::string(70'000, '\n') + "a"), HasSubstr("first 64 KiB are blank"));
   EXPECT_THAT(outcome_of(""), HasSubstr("empty"));
 }
 

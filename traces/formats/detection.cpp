@@ -122,8 +122,12 @@ Reading choose_reading(Input& input, const FormatOptions& options) {
   if (kind == Format::Kind::text) {
     input.decode_text(options.encoding);
     table = sample_table(input.sample());
-    if (table.columns == 0 && sample_lines(input.sample()).empty() && spec.empty())
-      throw Error("it has no requests");
+    if (table.columns == 0 && sample_lines(input.sample()).empty() && spec.empty()) {
+      const std::size_t seen = input.sample().size();
+      if (input.stream().peek(seen + 1).size() == seen) throw Error("it has no requests");
+      throw Error(fmt::format("its first {} are blank lines and comments; give --format",
+                              format_bytes(seen)));
+    }
     // The user knows that it is a table, however ragged its rows.
     if (reading.format != nullptr && table.dialect.separator == Dialect::none)
       table = sample_table(input.sample(), ',');
@@ -132,6 +136,10 @@ Reading choose_reading(Input& input, const FormatOptions& options) {
   const Sample sample{input.sample(), table,
                       colon == std::string_view::npos ? "" : spec.substr(colon + 1), options};
   if (reading.format == nullptr) reading.format = &detect(sample, kind, input.name());
+  const bool is_log = reading.format->name == "nginx" || reading.format->name == "apache";
+  if (!options.log_format.empty() && !is_log) {
+    throw UsageError(fmt::format("--log-format does not go with --format {}", spec));
+  }
   if (options.block_size > 0 && !reading.format->has_blocks) {
     throw UsageError(
         fmt::format("--block-size needs a block trace, and this is {}", reading.format->name));

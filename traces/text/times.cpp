@@ -171,6 +171,9 @@ std::optional<Time> try_date(std::string_view text) { return DateScanner(text).s
 
 std::optional<Time> try_time(std::string_view text, TimeUnit unit) {
   if (const auto time = try_decimal(text, unit)) return time;
+  // Detection asks this of every cell, and a word starts no time unless it is a weekday.
+  const bool starts_with_word = !text.empty() && static_cast<std::uint8_t>(text.front()) > '9';
+  if (starts_with_word && text.find(',') != 3) return std::nullopt;
   if (const auto time = try_date(text)) return time;
   const auto real = try_real(text);
   if (!real) return std::nullopt;
