@@ -169,6 +169,8 @@ void LineParser::read_times(ParsedLine& parsed) {
   parsed.request.arrival =
       last_end_ -
       (is_date ? (parsed.duration + one_second / 2) / one_second * one_second : parsed.duration);
+  if (parsed.request.arrival < -static_cast<Time>(latest_time))
+    refuse_value("time", end, "in range");
 }
 
 bool LineParser::parse(std::string_view line, ParsedLine& parsed) {

@@ -173,6 +173,14 @@ TEST_F(Proxy, TakesALoggedHostAndTimeAsTheyAre) {
   EXPECT_EQ(log.requests[2].arrival, 7 * one_second);
 }
 
+TEST_F(Proxy, RefusesAnArrivalTooEarlyToSubtractFromAnother) {
+  LogOptions options;
+  options.load.format.log_format = "$msec $request_time $uri";
+  const std::vector paths = {scratch.write("log", "-4611686018425 1e9 /\n4611686018425 0 /\n")};
+  EXPECT_THAT(testing::error_of([&] { read_requests(paths, {}, options); }),
+              HasSubstr("line 1: the time"));
+}
+
 TEST_F(Proxy, TellsATierOfCachesFromHashedOrigins) {
   const std::string common =
       "proxy_cache_path c keys_zone=z:1m;\n"
