@@ -43,7 +43,7 @@ void update_at_random(benchmark::State& state) {
   }
   state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(updates));
 }
-BENCHMARK(update_at_random)->Name("machine/update_at_random")->Arg(1)->Arg(12)->Arg(128);
+BENCHMARK(update_at_random)->Name("machine/update_at_random")->Arg(1)->Arg(12)->Arg(64);
 
 }  // namespace
 }  // namespace cachescope

@@ -9,6 +9,7 @@
 #include "analyzers/policies/registry.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 #include "support/error.hpp"
+#include "support/parallel.hpp"
 
 namespace cachescope {
 namespace {
@@ -51,20 +52,43 @@ SizeList list_of(const std::vector<CacheSize>& sizes) {
   return list;
 }
 
-void add_footprints(Analysis& analysis, const Workload& workload, Backend backend,
-                    const Execution& execution) {
+/// For work beside the stage that is shown: it can be stopped and can leave notes.
+class Aside final : public Progress {
+ public:
+  explicit Aside(Progress& shown) : shown_(shown) {}
+  void advance(std::uint64_t /*steps*/) override { shown_.advance(0); }
+  void note(std::string_view message) override { shown_.note(message); }
+
+ private:
+  Progress& shown_;
+};
+
+/// Side by side, as none of the three keeps every thread busy.
+void add_optimum_and_footprints(Analysis& analysis, const Workload& workload,
+                                const std::vector<CacheSize>& sizes, Backend backend,
+                                const Execution& execution) {
   // The working set's window is short enough for the timeline to show changes.
   constexpr std::uint64_t least_windows_in_trace = 20;
   const bool spans_time =
       !workload.time.empty() && workload.time.span().back() > workload.time[workload.warmup];
   const auto windows = default_windows(workload, spans_time ? Clock::time : Clock::requests);
-  analysis.footprints =
-      mean_footprints(workload, {.windows = windows, .backend = backend}, execution);
   Window sliding = windows.front();
   for (const Window window : windows) {
     if (window.length <= windows.back().length / least_windows_in_trace) sliding = window;
   }
-  analysis.working_sets = working_sets(workload, {{sliding}}, timeline_points, execution);
+  Aside progress(*execution.progress);
+  Execution aside = execution;
+  aside.progress = &progress;
+  parallel_tasks(3, [&](std::size_t task) {
+    if (task == 0) {
+      analysis.optimum = optimum_curves(workload, {sizes}, Bypass::yes, execution);
+    } else if (task == 1) {
+      analysis.working_sets = working_sets(workload, {{sliding}}, timeline_points, aside);
+    } else {
+      analysis.footprints =
+          mean_footprints(workload, {.windows = windows, .backend = backend}, aside);
+    }
+  });
 }
 
 /// Tuners and ways of sharing are few, and on a short workload their quick options do not sample.
@@ -117,14 +141,13 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
       .sampling = options.sampling};
   Evaluator evaluator(workload, execution);
   PickedSweep picked = sweep_and_pick(evaluator, sweep, options.pick);
-  analysis.optimum = optimum_curves(workload, {grid_with(sizes, objects, unit, optimum_sizes)},
-                                    Bypass::yes, execution);
+  add_optimum_and_footprints(analysis, workload, grid_with(sizes, objects, unit, optimum_sizes),
+                             options.backend, execution);
   analysis.choices = choices_of(picked, configurations_of(sweep), analysis.lru, analysis.optimum);
   analysis.most_telling = std::ranges::max_element(analysis.choices, {}, &Choice::gain_over_lru) -
                           analysis.choices.begin();
   analysis.sweep = std::move(picked.outcomes);
 
-  add_footprints(analysis, workload, options.backend, execution);
   analysis.tuning = judge_tuners(evaluator, sizes, analysis, options.sampling);
   if (objects.tenant_names.size() > 1) {
     analysis.tenant_curves = tenant_curves(workload, unit, options.backend, execution);

@@ -5,6 +5,7 @@ from pathlib import Path
 from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, BenchError, Run, at_least, at_most
 from compare.process import measure
 
+CURVE_SIZES = f"{STANDARD_SIZE},1..4000000/1000"
 SIZES = "10..2000000/20"
 # Bare binary keys do not tell their own width and byte order.
 FORMATS = {"cache2k": "u32be", "corda": "u64be", "scarab": "u64be"}
@@ -30,9 +31,8 @@ def both(first: float, second: float) -> str:
 def measure_exact(bench: Bench) -> None:
     trace = bench.standard()
     peer = bench.peer("lru", trace, STANDARD_SIZE)
-    sizes = f"{STANDARD_SIZE},1..4000000/1000"
     for threads, target in ((1, 4), (2, 8)):
-        ours = bench.cachescope("mrc", trace, "--size", sizes, "--backend", "cpu", threads=threads)
+        ours = bench.cachescope("mrc", trace, "--size", CURVE_SIZES, "--backend", "cpu", threads=threads)
         bench.expect_agreement(ours.rows[0], peer)
         bench.figure(
             f"the curve on {threads} thread(s), speed-up over libCacheSim's one LRU size",
