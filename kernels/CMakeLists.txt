@@ -5,6 +5,10 @@ if(CACHESCOPE_SANITIZE MATCHES undefined)
   # Thrust 1.17 picks a system by binding a reference to a null pointer, which it never reads.
   set_source_files_properties(on_tbb.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
 endif()
+if(CACHESCOPE_SANITIZE MATCHES thread)
+  # Thrust calls oneTBB itself, in an order that ThreadSanitizer cannot see.
+  set_source_files_properties(on_tbb.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+endif()
 # nvcc brings a Thrust of its own.
 target_include_directories(cachescope_kernels SYSTEM PRIVATE
                            $<$<COMPILE_LANGUAGE:CXX>:${CACHESCOPE_THRUST_INCLUDE_DIR}>)

@@ -8,6 +8,7 @@
 #include <atomic>
 
 #include "support/error.hpp"
+#include "support/ordering.hpp"
 
 namespace cachescope {
 
@@ -23,17 +24,23 @@ void parallel_tasks(std::size_t count, const std::function<void(std::size_t)>& t
     return;
   }
   std::atomic<std::size_t> next = 0;
+  Ordering start;
+  Ordering end;
+  start.publish();
   // Isolated, so that a task waiting for nested work does not start another long task meanwhile.
   tbb::this_task_arena::isolate([&] {
     tbb::task_group group;
     for (std::size_t worker = 0; worker < workers; ++worker) {
       group.run([&] {
+        start.receive();
+        const Ordering::Publisher publisher{end};
         for (std::size_t index = next++; index < count; index = next++) {
           if (tbb::is_current_task_group_canceling()) return;
           task(index);
         }
       });
     }
+    const Ordering::Receiver receiver{end};
     // A cancelled outer group stops this one too, and its half-done work must not be used.
     if (group.wait() == tbb::canceled) throw Cancelled();
   });

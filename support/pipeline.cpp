@@ -8,6 +8,7 @@
 #include <exception>
 
 #include "support/error.hpp"
+#include "support/ordering.hpp"
 
 namespace cachescope {
 
@@ -28,7 +29,16 @@ void run_pipeline(std::size_t slots, const PipelineSteps& steps) {
   std::atomic<bool> is_stopped = false;
   bool has_ended = false;
   std::size_t started = 0;
+  // A piece's steps follow each other, and so do all starts, and all finishes.
+  std::vector<Ordering> pieces(slots);
+  Ordering starts;
+  Ordering finishes;
+  Ordering attempts;
+  starts.publish();
   const auto attempt = [&](std::size_t slot, const auto& step) {
+    pieces[slot].receive();
+    const Ordering::Publisher piece{pieces[slot]};
+    const Ordering::Publisher publisher{attempts};
     try {
       if (!failures[slot]) step();
     } catch (...) {
@@ -36,6 +46,8 @@ void run_pipeline(std::size_t slots, const PipelineSteps& steps) {
     }
   };
   const auto start = [&](tbb::flow_control& flow) {
+    starts.receive();
+    const Ordering::Publisher publisher{starts};
     const std::size_t slot = started++ % slots;
     has_ended = has_ended || is_stopped;
     if (!has_ended) attempt(slot, [&] { has_ended = !steps.start(slot); });
@@ -48,6 +60,10 @@ void run_pipeline(std::size_t slots, const PipelineSteps& steps) {
     return slot;
   };
   const auto finish = [&](std::size_t slot) {
+    finishes.receive();
+    pieces[slot].receive();
+    const Ordering::Publisher publisher{finishes};
+    const Ordering::Publisher piece{pieces[slot]};
     if (is_stopped) return;
     if (failures[slot]) std::rethrow_exception(failures[slot]);
     is_stopped = !steps.finish(slot);
@@ -55,6 +71,9 @@ void run_pipeline(std::size_t slots, const PipelineSteps& steps) {
   using tbb::filter_mode;
   tbb::task_group_context context;
   tbb::this_task_arena::isolate([&] {
+    const Ordering::Receiver started_ones{starts};
+    const Ordering::Receiver attempted_ones{attempts};
+    const Ordering::Receiver finished_ones{finishes};
     tbb::parallel_pipeline(
         slots,
         tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, start) &
