@@ -10,7 +10,7 @@ namespace {
 
 /// Powers of two, and where those are few, the sizes half way between them.
 std::vector<CacheSize> tenant_sizes(const Objects& objects, Unit unit) {
-  constexpr std::uint64_t parts_of_median = 128;
+  constexpr std::uint64_t parts_of_median = 1024;
   constexpr std::uint64_t most_octaves = 32;
   std::vector<std::uint64_t> footprints(objects.tenant_names.size());
   for (std::size_t object = 0; object < objects.count(); ++object) {

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <bit>
 
 #include "analyzers/tenants/schemes.hpp"
 #include "analyzers/tenants/tenants.hpp"
@@ -10,17 +9,9 @@ namespace {
 // In accesses. Each stands for a few seconds of one core.
 constexpr Position longest_for_everything = 3'000'000;
 constexpr double most_simulated = 40e6;
-constexpr Position most_for_curves = 60'000'000;
+constexpr Position longest_for_curves_in_bytes = 30'000'000;
 /// The counts of more tenants' pairs do not fit the CPU's cache.
 constexpr std::size_t most_tenants_for_pairs = 500;
-
-/// At worst, how many passes the tenants' exact curves take: see `lru_steps`.
-std::uint64_t passes_for_curves(const Objects& objects, Unit unit) {
-  if (unit == Unit::objects) return 1;
-  std::uint64_t octaves = 0;
-  for (const std::uint64_t size : objects.size) octaves |= std::bit_floor(size);
-  return static_cast<std::uint64_t>(std::popcount(octaves));
-}
 
 /// For one scheme at all of the sizes.
 double accesses_to_simulate(const Workload& workload, const std::vector<CacheSize>& sizes) {
@@ -41,8 +32,7 @@ TenantOptions quick_tenant_options(const Workload& workload, std::vector<CacheSi
     options.sampling = Sampling::automatic();
     options.counts_neighbours = workload.objects.tenant_names.size() <= most_tenants_for_pairs;
     options.policies = {"shared", "memshare:reserved=50%"};
-    const std::uint64_t passes = passes_for_curves(workload.objects, sizes.front().unit);
-    if (passes == 1 || passes * workload.accesses() <= most_for_curves) {
+    if (sizes.front().unit == Unit::objects || workload.accesses() <= longest_for_curves_in_bytes) {
       options.policies.insert(options.policies.end(), {"equal", "optimal"});
     }
     // From both ends in turn. Small sizes go first, since they gain the least from sampling.
