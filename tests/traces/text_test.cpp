@@ -86,6 +86,7 @@ TEST(SavedText, AHeaderMayGiveUnits) {
 TEST(SavedText, BlanksInAHeaderOrAKeyAreNoSeparator) {
   EXPECT_EQ(outcome_of("Object Key\tRequest Time\tOwn Size\na\t1\t2\nb\t2\t3\n"), "csv a b");
   EXPECT_EQ(outcome_of("key\na b c\nd e f\n"), "csv a b c d e f");
+  EXPECT_EQ(outcome_of("key\na\ntime key\n1 b\n"), "csv a time key 1 b");
 }
 
 TEST(SavedText, WhatIsAssumedIsSaid) {

@@ -165,9 +165,11 @@ TableSample sample_table(std::string_view text, char separator) {
 TableSample sample_table(std::string_view text) {
   // Decimal commas and the blanks in dates can be as regular as a separator, so the order matters.
   constexpr std::string_view separators = "\t;,| ";
+  // Keys may hold separators, and `convert` writes them under this header.
+  const bool is_column_of_keys = text.starts_with("key\n") || text.starts_with("key\r\n");
   std::optional<TableSample> regular;
   for (const char separator : separators) {
-    if (text.find(separator) == std::string_view::npos) continue;
+    if (is_column_of_keys || text.find(separator) == std::string_view::npos) continue;
     TableSample table = sample_table(text, separator);
     const auto [length, count] = usual_length(table.rows);
     // Blanks within the names of a header do not make it one of more columns.
@@ -177,9 +179,7 @@ TableSample sample_table(std::string_view text) {
     if (is_regular && (!regular || (regular->header.empty() && roles_named(table.header) > 0)))
       regular = std::move(table);
   }
-  // Keys may hold separators, and `convert` writes them under this header.
-  const bool is_column_of_keys = text.starts_with("key\n") || text.starts_with("key\r\n");
-  if (regular && !is_column_of_keys) return *std::move(regular);
+  if (regular) return *std::move(regular);
   TableSample column = sample_table(text, Dialect::none);
   // Under a header it is CSV, whose writers quote.
   column.dialect.has_quotes = !column.header.empty();
