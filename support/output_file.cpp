@@ -63,12 +63,6 @@ void OutputFile::write(std::string_view bytes) {
   }
 }
 
-void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) {
-  if (lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) fail();
-  write(bytes);
-  if (lseek(descriptor_, 0, SEEK_END) < 0) fail();
-}
-
 void OutputFile::commit() {
   if (close(std::exchange(descriptor_, -1)) != 0) fail();
   if (!temporary_.empty() && rename(temporary_.c_str(), target_.c_str()) != 0) fail();

@@ -25,9 +25,7 @@ class OutputFile {
 
   /// Not buffered: pass large pieces.
   void write(std::string_view bytes);
-  /// Overwrites bytes written before. Needs `is_seekable`.
-  void write_at(std::uint64_t offset, std::string_view bytes);
-  bool is_seekable() const { return !target_.empty(); }
+  bool is_regular_file() const { return !target_.empty(); }
   void commit();
 
   /// Deletes the temporary files of all open outputs. Safe in a signal handler.

@@ -104,8 +104,14 @@ class Reader {
       throw UsageError("standard input can be read only once");
     for (const std::string& path : paths) {
       naming_input(path, [&] {
-        Input input(path);
-        if (!sink_.is_full()) read(input);
+        try {
+          Input input(path);
+          if (!sink_.is_full()) read(input);
+        } catch (const EmptyInput&) {
+          // Among rotated logs that is normal.
+          if (&path == &paths.back() && sink_.records() == 0) throw;
+          execution_.progress->note(input_name(path) + ": it is empty");
+        }
       });
     }
   }

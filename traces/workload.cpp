@@ -6,6 +6,7 @@
 
 #include "support/error.hpp"
 #include "support/prefetch.hpp"
+#include "support/random.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/renumbering.hpp"
 
@@ -116,6 +117,19 @@ void settle(const Trace& trace, const AccessRules& rules, bool drops_records,
   workload.objects = renumbering.apply(trace.objects);
 }
 
+/// Every sum of sizes must fit a signed 64-bit integer.
+void check_total_bytes(const Workload& workload) {
+  constexpr Uint128 most = std::numeric_limits<std::int64_t>::max();
+  const Column<std::uint64_t>& sizes = workload.objects.size;
+  std::uint64_t bound = 0;  // on the largest size, and quicker to find
+  for (const std::uint64_t size : sizes) bound |= size;
+  if (Uint128{bound} * workload.accesses() < most) return;
+  Uint128 total = 0;
+  for (const ObjectId object : workload.object) total += sizes[object];
+  if (total >= most)
+    throw Error("the requests add up to 8 EiB or more; is the size column the right one?");
+}
+
 bool is_request(std::uint8_t flags) { return (flags & AccessFlag::uncounted) == 0; }
 
 Position warmup_end(const Workload& workload, const Warmup& warmup) {
@@ -172,6 +186,7 @@ Workload make_workload(const Trace& trace, const AccessRules& rules, const Execu
     throw Error(has(trace, Operation::write) ? "the trace has no reads; try --writes count"
                                              : "the trace has no requests");
   }
+  check_total_bytes(workload);
   workload.warmup = warmup_end(workload, rules.warmup);
   if (!counts_a_request(workload)) throw Error("--warmup covers every request of the trace");
   return workload;

@@ -18,12 +18,30 @@ namespace {
 constexpr std::size_t optimum_sizes = 10;
 constexpr std::size_t timeline_points = 200;
 
-/// Where all objects are of one size, bytes add nothing, and in objects the optimum is exact.
-SizeList with_unit_settled(SizeList sizes, const Objects& objects) {
+/// Of all accesses, those to objects whose size the trace never gave.
+double unsized_share(const Workload& workload) {
+  const Column<std::uint64_t>& sizes = workload.objects.size;
+  if (std::ranges::find(sizes, 0) == sizes.end()) return 0;
+  const auto unsized =
+      std::ranges::count_if(workload.object, [&](ObjectId object) { return sizes[object] == 0; });
+  return static_cast<double>(unsized) / static_cast<double>(workload.accesses());
+}
+
+/// Where all objects are of one size, bytes add nothing, and in objects the optimum is exact. Where
+/// many have no size, a cache in bytes would seem to hold them for nothing.
+SizeList with_unit_settled(SizeList sizes, const Workload& workload, Progress& progress) {
+  constexpr double most_unsized = 0.1;
+  const Objects& objects = workload.objects;
   const bool is_uniform =
       std::ranges::adjacent_find(objects.size, std::not_equal_to<>{}) == objects.size.end();
   const bool asks_for_bytes = sizes.unit_for(Objects{}) == Unit::bytes;
   if (is_uniform && !asks_for_bytes) sizes.set_unit(Unit::objects);
+  if (sizes.unit_for(objects) == Unit::objects) return sizes;
+  if (const double unsized = unsized_share(workload); unsized > most_unsized) {
+    progress.note(format_percent(unsized, 0) + " of requests are for objects of unknown size, " +
+                  (asks_for_bytes ? "which take no space" : "so caches are sized in objects"));
+    if (!asks_for_bytes) sizes.set_unit(Unit::objects);
+  }
   return sizes;
 }
 
@@ -127,7 +145,7 @@ void check_options(const AnalysisOptions& options) {
 Analysis analyze(const Workload& workload, const AnalysisOptions& options,
                  const Execution& execution) {
   const Objects& objects = workload.objects;
-  const SizeList asked = with_unit_settled(options.sizes, objects);
+  const SizeList asked = with_unit_settled(options.sizes, workload, *execution.progress);
   std::vector<CacheSize> sizes = given_sizes(asked, objects);
   const Unit unit = sizes.empty() ? asked.unit_for(objects) : sizes.front().unit;
 

@@ -24,7 +24,7 @@ struct AnalysisOptions {
 
 /// The answers to all of the main questions about one workload.
 struct Analysis {
-  /// Bytes where objects differ in size, unless the options say otherwise.
+  /// Bytes where objects differ in size and few lack one, unless the options say otherwise.
   Unit unit = Unit::objects;
   /// By ascending size, up to the footprint or beyond. Both have the sizes of the choices.
   std::vector<Outcome> lru;

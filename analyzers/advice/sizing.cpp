@@ -83,7 +83,7 @@ std::vector<CacheSize> sizes_worth_considering(std::span<const Outcome> curve) {
     sizes.insert(std::ranges::upper_bound(sizes, size), size);
     return true;
   };
-  for (const double share : {0.9, knee_share, 0.5}) add(sensible_size(curve, share));
+  for (const double share : {knee_share, 0.9, 0.5}) add(sensible_size(curve, share));
   while (sizes.size() < wanted_sizes) {
     if (!add(nearest_size(curve, amount(sizes.front()) / filling_ratio)) &&
         !add(nearest_size(curve, amount(sizes.back()) * filling_ratio))) {

@@ -38,6 +38,15 @@ std::vector<CacheSize> first_sizes(const Objects& objects, Unit unit,
   return {sizes.begin(), sizes.end()};
 }
 
+/// A smaller cache holds only the objects whose size is not known.
+std::uint64_t smallest_object(const Objects& objects, Unit unit) {
+  if (unit == Unit::objects) return 1;
+  std::uint64_t smallest = UINT64_MAX;
+  for (const std::uint64_t size : objects.size)
+    smallest = std::min(smallest, size > 0 ? size : smallest);
+  return smallest;
+}
+
 }  // namespace
 
 SizingCurve sizing_curve(const Workload& workload, Unit unit, const std::vector<CacheSize>& given,
@@ -49,12 +58,15 @@ SizingCurve sizing_curve(const Workload& workload, Unit unit, const std::vector<
   if (unlimited(curve).requests == 0) {
     throw Error("there is no request to count, after the warm-up and the rule for writes");
   }
+  const std::uint64_t lowest = smallest_object(workload.objects, unit);
   // A decade at a time, because in bytes each octave below the largest object takes passes.
   const auto start_below = [&](double share) {
-    while (unlimited(curve).hits > 0 && curve.front().size.amount > 1 &&
+    while (unlimited(curve).hits > 0 && curve.front().size.amount > lowest &&
            share_of_possible_hits(curve.front().counts, curve) >= share) {
       const CacheSize start = curve.front().size;
-      const auto more = curve_at(sizes_below(start, static_cast<double>(start.amount) / 10));
+      const auto more =
+          curve_at(sizes_below(start, static_cast<double>(std::max(start.amount / 10, lowest))));
+      if (more.empty()) return;
       curve.insert(curve.begin(), more.begin(), more.end());
     }
   };

@@ -6,9 +6,7 @@
 #include <functional>
 #include <map>
 
-#include "support/error.hpp"
 #include "support/prefetch.hpp"
-#include "support/random.hpp"
 #include "traces/label.hpp"
 
 namespace cachescope {
@@ -109,9 +107,6 @@ void total_requests(const Trace& trace, const Objects& objects, const Buffer<His
   for (ObjectId object = 0; object < objects.count(); ++object) {
     const std::uint64_t requests = histories[object].requests;
     const std::uint64_t size = objects.has_sizes() ? objects.size[object] : 0;
-    if (Uint128{requests} * size + profile.whole.bytes > UINT64_MAX) {
-      throw Error("the requests add up to more than 16 EiB; is the size column the right one?");
-    }
     const auto add_to = [&](Totals& totals) {
       totals.requests += requests;
       totals.bytes += requests * size;

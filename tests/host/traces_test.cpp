@@ -144,7 +144,17 @@ TEST_F(TraceCommands, WritingAFileNeedsNoTemporaryFolder) {
 
 TEST_F(TraceCommands, InfoRefusesBytesThatWouldWrap) {
   const std::string path = scratch_.write("huge.csv", "key,size,count\na,256TiB,65536\n");
-  EXPECT_THAT(run({"info", path}).err, HasSubstr("more than 16 EiB"));
+  for (const char* command : {"info", "mrc"})
+    EXPECT_THAT(run({command, path}).err, HasSubstr("8 EiB or more"));
+}
+
+TEST_F(TraceCommands, AnEmptyFileAmongOthersIsNamedAndPassedOver) {
+  const std::string empty = scratch_.write("empty", "");
+  const std::string full = scratch_.write("full", "a\nb\n");
+  const Transcript transcript = run({"convert", empty, full, empty, "-o", out_, "--to", "keys"});
+  EXPECT_THAT(transcript.err, HasSubstr(empty + ": it is empty"));
+  EXPECT_EQ(read_file(out_), "a\nb\n");
+  EXPECT_EQ(run({"info", empty, empty}).status, 1);
 }
 
 TEST_F(TraceCommands, BadInputGetsOneLineThatNamesTheFile) {

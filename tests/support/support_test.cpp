@@ -74,10 +74,9 @@ TEST(OutputFile, AppearsOnlyOnCommit) {
 
   OutputFile file(path);
   file.write("new");
-  file.write_at(0, "f");
   file.write("er");
   file.commit();
-  EXPECT_EQ(read_file(path), "fewer");
+  EXPECT_EQ(read_file(path), "newer");
   EXPECT_EQ(scratch.names(), std::vector<std::string>{"kept"});
 }
 

@@ -135,10 +135,22 @@ TEST(Times, AMarkGroupsThousandsOnlyInAColumnOfWholeNumbers) {
   EXPECT_EQ(outcome_of("time\tkey\n1,125\ta\n2,250\ta\n"), "csv a@1.125 a@2.25");
 }
 
+TEST(Times, TheirOrderSettlesADoubtfulMarkAndTheUserIsTold) {
+  for (const auto& [rows, records, told] :
+       {std::tuple{"1;a\n1.125;a\n2;a\n", "a@1 a@1.125 a@2", "as fractions"},
+        {"0;a\n1.037;a\n1.074;a\n", "a@0 a@1.037 a@1.074", "as fractions"},
+        {"0;a\n500;a\n1.037;a\n", "a@0 a@500 a@1037", "as thousands"}}) {
+    Notes notes;
+    EXPECT_EQ(spell(read_bytes(std::string("time;key\n") + rows, {}, notes.execution())), records);
+    EXPECT_THAT(notes.text, HasSubstr(told));
+  }
+}
+
 TEST(Times, ADateMayBeCompactOrInTwoColumns) {
   EXPECT_EQ(outcome_of("time,key\n20240229130405,a\n"), "csv a@1709211845");
   EXPECT_EQ(outcome_of("date,time,key\n2024-02-29,13:04:05,a\n"), "csv a@1709211845");
   EXPECT_EQ(outcome_of("2024-02-29 13:04:05 a\n", as_format("csv:time+_+key")), "csv a@1709211845");
+  EXPECT_EQ(outcome_of("date,duration,key\n2024-02-29,10:30,a\n"), "csv a@1709164800");
   EXPECT_THAT(outcome_of("time,key\n3/4/2024 10:00,a\n"), HasSubstr("day and month"));
 }
 
@@ -151,8 +163,9 @@ TEST(Times, DatesWithZones) {
         "2024-02-29T14:04:05+01:00[Europe/Paris]"}) {
     EXPECT_EQ(try_date(date), 1'709'211'845 * one_second) << date;
   }
-  for (const char* date : {"", "01/02/2024 10:00", "2023-02-29", "2024-13-01", "2024-02-29T25:00",
-                           "2024-02-29 10:00 CET", "10:00:00"}) {
+  for (const char* date :
+       {"", "01/02/2024 10:00", "2023-02-29", "2024-13-01", "2024-02-29 01:00:00 +0100 PM",
+        "2024-02-29T25:00", "2024-02-29 10:00 CET", "10:00:00"}) {
     EXPECT_EQ(try_date(date), std::nullopt) << date;
   }
 }

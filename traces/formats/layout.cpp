@@ -134,6 +134,8 @@ std::size_t Layout::date_place(const TableSample& table, std::size_t time) {
       return date + 1 < row.size() && row[date + 1].find(':') <= 2 && try_date(row[date]) &&
              try_date(row[date] + ' ' + row[date + 1]);
     };
+    const std::string_view partner = table.name(date == time ? date + 1 : date);
+    if (!partner.empty() && role_of_name(partner).role != Role::time) continue;
     if (date + 1 < table.columns && table.mostly(has_both)) return date;
   }
   return absent;

@@ -10,11 +10,28 @@
 namespace cachescope {
 namespace {
 
-/// The table's mark between thousands, where the column has whole numbers and never a fraction
-/// after that mark.
-char group_mark_of(const TableSample& table, std::size_t column) {
+/// How often the sampled times step back if `group_mark` stands between thousands.
+std::size_t steps_back(const TableSample& table, std::size_t column, char group_mark) {
+  std::size_t steps = 0;
+  Time previous = 0;
+  for (const Cells& row : table.rows) {
+    if (column >= row.size()) continue;
+    try {
+      const Time time = read_time(row[column], TimeUnit::milliseconds, group_mark);
+      steps += time < std::exchange(previous, time) ? 1 : 0;
+    } catch (const BadRecord&) {
+      continue;  // the parser will name it
+    }
+  }
+  return steps;
+}
+
+}  // namespace
+
+void TimeColumn::choose_group_mark(const TableSample& table, std::size_t column) {
   const char mark = table.dialect.has_decimal_comma() ? '.' : ',';
   bool has_whole_numbers = false;
+  std::string_view doubtful;
   for (const Cells& row : table.rows) {
     if (column >= row.size()) continue;
     const std::string& cell = row[column];
@@ -23,13 +40,19 @@ char group_mark_of(const TableSample& table, std::size_t column) {
       has_whole_numbers |= is_number(cell);
     } else if (first > 3 || cell.starts_with('0') || cell.size() < first + 4 ||
                (cell.size() > first + 4 && is_digit(cell[first + 4]))) {
-      return '\0';
+      return;  // only a fraction looks like this
+    } else if (doubtful.empty() && cell.size() == first + 4) {
+      doubtful = cell;
     }
   }
-  return has_whole_numbers ? mark : '\0';
+  if (!has_whole_numbers) return;
+  if (doubtful.empty() || steps_back(table, column, mark) < steps_back(table, column, '\0')) {
+    group_mark_ = mark;
+  }
+  if (doubtful.empty()) return;
+  assumptions_.push_back(fmt::format("times such as {} as {}", excerpt(doubtful),
+                                     group_mark_ == mark ? "thousands" : "fractions"));
 }
-
-}  // namespace
 
 TableParser::TableParser(const TableSample& table, Fields table_fields)
     : dialect_(table.dialect), header_(table.header) {
@@ -50,17 +73,18 @@ bool TableParser::is_header(const Row& row) const {
 }
 
 TimeColumn::TimeColumn(const FormatOptions& options, const TableSample& table, std::size_t column,
-                       std::optional<TimeUnit> own_unit)
-    : group_mark_(group_mark_of(table, column)) {
+                       std::optional<TimeUnit> own_unit) {
+  choose_group_mark(table, column);
   auto stated = options.time_unit ? options.time_unit : own_unit;
   const NameMeaning name = role_of_name(table.name(column));
   if (!stated && name.role == Role::time && name.unit > 0) stated = TimeUnit{name.unit};
   unit_ = stated.value_or(time_unit_by_size(table.first_time(column)));
-  is_assumed_ = !stated && unit_ != TimeUnit::seconds;
+  if (!stated && unit_ != TimeUnit::seconds)
+    assumptions_.push_back(fmt::format("times in {}", name_of(unit_)));
 }
 
 std::unique_ptr<Parser> TimeColumn::disclose(std::unique_ptr<Parser> parser) const {
-  if (is_assumed_) parser->assumptions.push_back(fmt::format("times in {}", name_of(unit_)));
+  parser->assumptions.insert(parser->assumptions.end(), assumptions_.begin(), assumptions_.end());
   return parser;
 }
 

@@ -98,13 +98,17 @@ class TimeColumn {
              std::optional<TimeUnit> own_unit = std::nullopt);
 
   Time read(std::string_view text) const { return read_time(text, unit_, group_mark_); }
-  /// Tells the user of a unit that was assumed and is not seconds.
+  /// Tells the user of a unit that was assumed and is not seconds, and how a doubtful mark was
+  /// read.
   std::unique_ptr<Parser> disclose(std::unique_ptr<Parser> parser) const;
 
  private:
+  /// Beside whole numbers `1.125` may be thousands or a fraction; the times' order decides.
+  void choose_group_mark(const TableSample& table, std::size_t column);
+
   TimeUnit unit_;
-  bool is_assumed_;
-  char group_mark_;
+  char group_mark_ = '\0';
+  std::vector<std::string> assumptions_;
 };
 
 /// Certain where the table has no header and exactly these columns: see `TableSample::has_shape`.

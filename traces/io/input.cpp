@@ -54,7 +54,7 @@ void Input::unwrap() {
     stream_ = decompress(std::move(stream_), compression);
     add_wrapping(compression);
   }
-  if (stream_.peek(1).empty()) throw Error("it is empty");
+  if (stream_.peek(1).empty()) throw EmptyInput();
 }
 
 void Input::add_wrapping(std::string_view layer) {

@@ -57,6 +57,12 @@ class Input {
   bool had_legacy_bytes_ = false;
 };
 
+/// An input without a byte, once unpacked.
+class EmptyInput : public Error {
+ public:
+  EmptyInput() : Error("it is empty") {}
+};
+
 std::string input_name(const std::string& path);
 
 /// Calls `action`, and puts the input's name before the message of any Error that it throws.

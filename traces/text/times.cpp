@@ -107,7 +107,8 @@ class DateScanner {
     Time minutes = Time{60} * number(1, 2, 23);
     if (take(":") || is_at_digit()) minutes += number(2, 2, 59);
     // Go and Java add the zone's name, which says no more than its offset.
-    if (take_one_of(" [") != '\0') rest_ = {};
+    const std::string name = lower_case(rest_);
+    if (name != " am" && name != " pm" && take_one_of(" [") != '\0') rest_ = {};
     return (sign == '+' ? 60 : -60) * minutes * one_second;
   }
 

@@ -42,7 +42,7 @@ void write_trace(const TraceSource& source, const std::string& path, OutputForma
     KeysWriter writer(file);
     source.stream(writer);
     note_loss("keys", writer.offered().operation, writer.offered().ttl, *execution.progress);
-  } else if (file.is_seekable()) {
+  } else if (file.is_regular_file()) {
     // Records are only passing through, so they wait on the output's disk and not in memory.
     constexpr std::uint64_t little_memory = std::uint64_t{128} << 20;
     Execution frugal = execution;

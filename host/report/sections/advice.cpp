@@ -83,7 +83,7 @@ Finding policy_finding(const Analysis& analysis) {
             tried};
   }
   std::string detail;
-  if (choice.lru_needs && *choice.lru_needs > choice.size()) {
+  if (choice.lru_needs && choice.lru_needs->amount > share_of(choice.size().amount, 1.05)) {
     detail = fmt::format(
         "LRU needs about {}, {:.1f} times the space, to do as well. ", describe(*choice.lru_needs),
         static_cast<double>(choice.lru_needs->amount) / static_cast<double>(choice.size().amount));

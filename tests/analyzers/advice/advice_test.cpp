@@ -46,6 +46,12 @@ TEST(Sizing, PicksWhereLruReachesEachShareOfThePossibleHits) {
   EXPECT_THAT(considered(curve), ElementsAre(3, 10, 100, 500));
 }
 
+TEST(Sizing, KeepsTheSizeThatTheAdviceOpensWith) {
+  const auto curve =
+      curve_of({{10, 50}, {33, 200}, {100, 600}, {110, 660}, {125, 720}, {1000, 800}});
+  EXPECT_THAT(considered(curve), ElementsAre(10, 33, 100));
+}
+
 TEST(Sizing, LooksBelowACliff) {
   const auto curve = curve_of({{10, 0}, {33, 0}, {100, 0}, {300, 0}, {900, 0}, {1000, 800}});
   EXPECT_THAT(considered(curve), ElementsAre(33, 100, 300, 1000));
@@ -186,6 +192,14 @@ TEST(Analysis, WorksInBytesOnlyWhereSizesDifferOrItIsAsked) {
   EXPECT_EQ(analyze(uniform, options).unit, Unit::bytes);
   EXPECT_EQ(analyze(uniform, with_sizes("5B")).unit, Unit::bytes);
   EXPECT_THROW(analyze(uniform, with_sizes("5B,1")), UsageError);
+}
+
+TEST(Analysis, ObjectsOfUnknownSizeDoNotMakeATinyCacheLookGood) {
+  const Workload workload = workload_of("A:0 B:0 A:0 B:0 A:0 B:0 C:500 D:90000 A:0 B:0");
+  AnalysisOptions options{.policies = {"lru"}};
+  EXPECT_EQ(analyze(workload, options).unit, Unit::objects);
+  options.sizes.set_unit(Unit::bytes);
+  EXPECT_GE(analyze(workload, options).lru.front().size.amount, 400);
 }
 
 TEST(TenantCurves, TheBusiestComesFirstAndEachReachesItsFloor) {
