@@ -84,10 +84,4 @@ void OutputFile::forget_temporary() {
   temporary_.clear();
 }
 
-void write_file(const std::string& path, std::string_view contents) {
-  OutputFile file(path);
-  file.write(contents);
-  file.commit();
-}
-
 }  // namespace cachescope

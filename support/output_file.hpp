@@ -41,6 +41,4 @@ class OutputFile {
   int descriptor_ = -1;
 };
 
-void write_file(const std::string& path, std::string_view contents);
-
 }  // namespace cachescope

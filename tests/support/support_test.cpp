@@ -81,7 +81,7 @@ TEST(OutputFile, AppearsOnlyOnCommit) {
 }
 
 TEST(OutputFile, NamesThePathAndTheCause) {
-  EXPECT_EQ(error_of([] { write_file("/dev/full", "x"); }),
+  EXPECT_EQ(error_of([] { OutputFile("/dev/full").write("x"); }),
             "/dev/full: cannot write: No space left on device");
 }
 

@@ -22,7 +22,9 @@ ScratchDirectory::~ScratchDirectory() {
 }
 
 std::string ScratchDirectory::write(std::string_view name, std::string_view contents) const {
-  write_file(path(name), contents);
+  OutputFile file(path(name));
+  file.write(contents);
+  file.commit();
   return path(name);
 }
 
