@@ -32,7 +32,9 @@ def measure_exact(bench: Bench) -> None:
     trace = bench.standard()
     peer = bench.peer("lru", trace, STANDARD_SIZE)
     for threads, target in ((1, 4), (2, 8)):
-        ours = bench.cachescope("mrc", trace, "--size", CURVE_SIZES, "--backend", "cpu", threads=threads)
+        ours = bench.cachescope(
+            "mrc", trace, "--size", CURVE_SIZES, "--backend", "cpu", threads=threads
+        )
         bench.expect_agreement(ours.rows[0], peer)
         bench.figure(
             f"the curve on {threads} thread(s), speed-up over libCacheSim's one LRU size",

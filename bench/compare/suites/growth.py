@@ -20,7 +20,9 @@ def run_jobs(bench: Bench, shape: Shape) -> dict[str, Run]:
         f"zipf --requests {shape.requests} --objects {shape.objects} --tenants {shape.tenants} "
         "--tenant-skew 0.8 --mean-size 16KiB --seed 1",
     )
-    windows = ",".join(f"{80 * (n + 1) // shape.configurations}%" for n in range(shape.configurations))
+    windows = ",".join(
+        f"{80 * (n + 1) // shape.configurations}%" for n in range(shape.configurations)
+    )
     policy = ("--policy", f"wtinylfu:window={windows}")
     sizes = f"0.1%..100%/{shape.configurations}"
     with tempfile.TemporaryDirectory() as report:

@@ -30,7 +30,12 @@ def measure_limits(bench: Bench) -> None:
     bench.table(
         "One thread of this machine",
         ["GiB/s in order", *(f"M updates/s in {mib} MiB" for mib in machine.updates_per_second)],
-        [[machine.bytes_per_second / 2**30, *(r / 1e6 for r in machine.updates_per_second.values())]],
+        [
+            [
+                machine.bytes_per_second / 2**30,
+                *(r / 1e6 for r in machine.updates_per_second.values()),
+            ]
+        ],
     )
     reading = (
         trace.stat().st_size / machine.bytes_per_second
