@@ -154,6 +154,14 @@ TEST(Times, ADateMayBeCompactOrInTwoColumns) {
   EXPECT_THAT(outcome_of("time,key\n3/4/2024 10:00,a\n"), HasSubstr("day and month"));
 }
 
+TEST(Times, DatesThatCannotBeReadDoNotPassInSilence) {
+  EXPECT_THAT(outcome_of("date,key\n45365.4166,a\n"), HasSubstr("spreadsheet's day number"));
+  EXPECT_EQ(outcome_of("time,key\n45365.5,a\n"), "csv a@45365.5");
+  Notes notes;
+  EXPECT_EQ(spell(read_bytes("date,key\n14/03/2024 10:00:00,a\n", {}, notes.execution())), "a");
+  EXPECT_THAT(notes.text, HasSubstr("'date' left out"));
+}
+
 TEST(Times, DatesWithZones) {
   for (const char* date :
        {"2024-02-29T13:04:05Z", "2024-02-29 13:04:05", "2024/02/29 1:04:05 PM",

@@ -36,6 +36,11 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   const Layout layout(roles, sample.table, sample.options);
   auto parser = layout.parser(sample.table, std::max(roles.size(), sample.table.columns));
   parser->spec = spec_of(sample.table, roles);
+  if (!sample.arguments.empty() || parser->fields.time) return parser;
+  for (const std::string& name : sample.table.header) {
+    if (role_of_name(name).role != Role::time) continue;
+    parser->assumptions.push_back(excerpt(name) + " left out, as it is not like 2024-03-01 10:00");
+  }
   return parser;
 }
 

@@ -26,6 +26,21 @@ std::size_t steps_back(const TableSample& table, std::size_t column, char group_
   return steps;
 }
 
+/// A spreadsheet may save a date as its days since 1900, which would pass for seconds.
+void refuse_day_numbers(const TableSample& table, std::size_t column) {
+  constexpr double year_1970 = 25'569;
+  constexpr double year_2100 = 73'051;
+  if (plain_name(table.name(column)).find("date") == std::string::npos) return;
+  const std::string_view first = table.first_time(column);
+  const double days =
+      try_number(plain_spelling(first, table.dialect.has_decimal_comma())).value_or(0);
+  if (days < year_1970 || days > year_2100) return;
+  throw Error(
+      fmt::format("the date {} looks like a spreadsheet's day number; save it as 2024-03-01 "
+                  "10:00:00, or give --time-unit s",
+                  excerpt(first)));
+}
+
 }  // namespace
 
 void TimeColumn::choose_group_mark(const TableSample& table, std::size_t column) {
@@ -78,6 +93,7 @@ TimeColumn::TimeColumn(const FormatOptions& options, const TableSample& table, s
   auto stated = options.time_unit ? options.time_unit : own_unit;
   const NameMeaning name = role_of_name(table.name(column));
   if (!stated && name.role == Role::time && name.unit > 0) stated = TimeUnit{name.unit};
+  if (!stated) refuse_day_numbers(table, column);
   unit_ = stated.value_or(time_unit_by_size(table.first_time(column)));
   if (!stated && unit_ != TimeUnit::seconds)
     assumptions_.push_back(fmt::format("times in {}", name_of(unit_)));
