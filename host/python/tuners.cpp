@@ -46,7 +46,7 @@ class PythonTuner final : public Tuner {
 /// The registry outlives the interpreter, so it holds the tuner's name and no Python object.
 void add_python_tuner(const nb::str& name, const nb::str& summary, const nb::str& knob_name) {
   TunerInfo info{.name = from_python(name), .summary = from_python(summary), .knobs = {}};
-  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
+  for (const Knob knob : all_knobs) {
     if (name_of(knob) == from_python(knob_name)) info.knobs.push_back(knob);
   }
   info.make = [known_as = info.name](const TunedCache& cache,

@@ -118,7 +118,7 @@ LineChart hit_ratio_chart(const Tuning& tuning, const Contest& contest) {
 }
 
 void add_timelines(const Tuning& tuning, Section& section) {
-  for (const Knob knob : {Knob::window, Knob::increment, Knob::filter}) {
+  for (const Knob knob : all_knobs) {
     Tabs maps;
     for (const Contest& contest : tuning.contests) {
       if (auto map = knob_map(tuning, contest, knob)) {
