@@ -135,7 +135,7 @@ class Value {
   const std::string* path_;
 };
 
-Zone read_zone(const Value& value) {
+Zone read_disk_zone(const Value& value) {
   const std::uint64_t tracks = value["tracks"].count(most_tracks);
   return {tracks, value["sectors"].positive() / static_cast<double>(tracks)};
 }
@@ -152,11 +152,11 @@ Disk read_disk(const Value& value) {
     value.allow({"page", "sector", "rpm", "seek", "zones"});
     for (const Value& zone : value["zones"].elements()) {
       zone.allow({"tracks", "sectors"});
-      disk.zones.push_back(read_zone(zone));
+      disk.zones.push_back(read_disk_zone(zone));
     }
   } else {
     value.allow({"page", "sector", "rpm", "seek", "tracks", "sectors", "zones", "read_time"});
-    disk.zones.push_back(read_zone(value));
+    disk.zones.push_back(read_disk_zone(value));
   }
   if (value.has("sector")) disk.sector_bytes = value["sector"].bytes(most_row_bytes);
   disk.rpm = value["rpm"].positive();

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t least_configurations = 200;
 
-std::vector<std::string> grid_with(const std::string& wtinylfu) {
+std::vector<std::string> policies_with(const std::string& wtinylfu) {
   std::vector<std::string> specs;
   const std::vector<Configuration> defaults = configurations_of({});
   for (const Configuration& plain : defaults) {
@@ -25,9 +25,9 @@ std::vector<std::string> grid_with(const std::string& wtinylfu) {
 
 std::vector<std::string> default_policy_grid(std::size_t sizes) {
   auto coarse =
-      grid_with("wtinylfu:window=1%,5%,10%,20%,40%,60%,80%:increment=1,2,4,8,15:duel=caffeine");
+      policies_with("wtinylfu:window=1%,5%,10%,20%,40%,60%,80%:increment=1,2,4,8,15:duel=caffeine");
   if (policies().expand(coarse).size() * sizes >= least_configurations) return coarse;
-  return grid_with(
+  return policies_with(
       "wtinylfu:window=1%,2%,5%,10%,15%,20%,30%,40%,50%,60%,70%,80%,90%:increment=1..15:duel="
       "caffeine");
 }

@@ -41,8 +41,8 @@ std::vector<Volume> bounds(const Workload& workload, std::span<const std::uint64
   return hits;
 }
 
-std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& options, Bypass bypass,
-                               const Execution& execution) {
+std::vector<Outcome> optimal_curves_of(const Workload& workload, const CurveOptions& options,
+                                       Bypass bypass, const Execution& execution) {
   CurveRows rows(workload.objects, options, bypass == Bypass::yes ? "opt" : "opt:bypass=no");
   const std::vector<std::uint64_t> in_objects = rows.amounts(Unit::objects);
   const std::vector<std::uint64_t> in_bytes = rows.amounts(Unit::bytes);
@@ -87,7 +87,7 @@ std::vector<Outcome> optimum_curves(const Workload& workload, const CurveOptions
   }
   std::vector<Outcome> rows =
       in_objects_if_sizes_are_equal(workload, options, [&](const auto& given, const auto& asked) {
-        return curves_of(given, asked, bypass, execution);
+        return optimal_curves_of(given, asked, bypass, execution);
       });
   if (workload.changes.deadline.empty()) return rows;
   const Volume most = most_hits_under_expiry(workload);

@@ -10,7 +10,7 @@
 namespace cachescope {
 namespace {
 
-constexpr ObjectId objects = 2000;
+constexpr ObjectId check_objects = 2000;
 constexpr std::uint64_t largest_size = 1000;
 /// Several blocks, each long enough for two rounds of counting.
 constexpr std::size_t block = 9000;
@@ -20,13 +20,13 @@ Workload small_workload() {
   std::vector<ObjectId> accesses;
   std::vector<std::uint64_t> sizes;
   std::vector<TenantId> tenants;
-  for (ObjectId object = 0; object < objects; ++object) {
+  for (ObjectId object = 0; object < check_objects; ++object) {
     accesses.push_back(object);
     sizes.push_back(1 + random.below(largest_size));
     tenants.push_back(object % 2);
   }
   while (accesses.size() < 2 * block + 100)
-    accesses.push_back(static_cast<ObjectId>(random.below(1 + random.below(objects))));
+    accesses.push_back(static_cast<ObjectId>(random.below(1 + random.below(check_objects))));
   return {.object = Column(std::move(accesses)),
           .objects = {Column(sizes), Column(sizes), Column(std::move(tenants)), {"a", "b"}}};
 }
@@ -52,13 +52,13 @@ std::optional<std::string> first_difference(const kernels::Device& device) {
   }
 
   // Every third object, as object 0, 1, 2, …
-  std::vector<ObjectId> kept_as(objects);
-  for (ObjectId object = 0; object < objects; object += 3) kept_as[object] = (object / 3) + 1;
+  std::vector<ObjectId> kept_as(check_objects);
+  for (ObjectId object = 0; object < check_objects; object += 3) kept_as[object] = (object / 3) + 1;
   std::vector<ObjectId> kept;
   for (const ObjectId object : workload.object) {
     if (kept_as[object] != 0) kept.push_back(kept_as[object] - 1);
   }
-  const auto sample = device.sample(columns, {kept_as.data(), objects}, run);
+  const auto sample = device.sample(columns, {kept_as.data(), check_objects}, run);
   if (!sample || sample->object != kept) return "its sample differs";
   return std::nullopt;
 }

@@ -8,9 +8,9 @@
 namespace cachescope {
 namespace {
 
-std::vector<Outcome> solve(const Workload& workload, const Configuration& /*configuration*/,
-                           const std::vector<CacheSize>& sizes, bool by_tenant,
-                           const Execution& execution) {
+std::vector<Outcome> solve_lru(const Workload& workload, const Configuration& /*configuration*/,
+                               const std::vector<CacheSize>& sizes, bool by_tenant,
+                               const Execution& execution) {
   return lru_curves(workload, {sizes, by_tenant ? TenantView::shared : TenantView::none},
                     execution);
 }
@@ -34,7 +34,7 @@ PolicyInfo lru_policy() {
   PolicyInfo lru = simulated_lru();
   lru.summary = "Evicts the least recently requested object";
   lru.paper = "Mattson, Gecsei, Slutz and Traiger, IBM Systems Journal 1970";
-  lru.solve = solve;
+  lru.solve = solve_lru;
   lru.smallest_size = smallest_size;
   return lru;
 }

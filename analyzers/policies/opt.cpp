@@ -4,9 +4,9 @@
 namespace cachescope {
 namespace {
 
-std::vector<Outcome> solve(const Workload& workload, const Configuration& configuration,
-                           const std::vector<CacheSize>& sizes, bool by_tenant,
-                           const Execution& execution) {
+std::vector<Outcome> solve_opt(const Workload& workload, const Configuration& configuration,
+                               const std::vector<CacheSize>& sizes, bool by_tenant,
+                               const Execution& execution) {
   return optimum_curves(workload, {sizes, by_tenant ? TenantView::shared : TenantView::none},
                         configuration.text("bypass") == "yes" ? Bypass::yes : Bypass::no,
                         execution);
@@ -24,7 +24,7 @@ PolicyInfo opt_policy() {
                           .help = "Whether the incoming object may be the one dropped",
                           .words = {"yes", "no"}}},
           .is_offline = true,
-          .solve = solve,
+          .solve = solve_opt,
           .follows_changes = true};
 }
 

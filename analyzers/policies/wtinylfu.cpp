@@ -21,7 +21,7 @@ std::unique_ptr<Simulation> simulate_alone(const CacheSetup& setup, const Config
   return simulate_cache<Item>(setup, LoneWindow<Item>(setup, member));
 }
 
-std::unique_ptr<Simulation> simulate(const CacheSetup& setup, Members members) {
+std::unique_ptr<Simulation> simulate_windows(const CacheSetup& setup, Members members) {
   if (members.size() > 1 || setup.dynamics.has_changes) return make_window_group(setup, members);
   if (setup.unit == Unit::bytes) return simulate_alone<SizedItem>(setup, *members.front());
   return simulate_alone<CountedItem>(setup, *members.front());
@@ -92,7 +92,7 @@ PolicyInfo wtinylfu_policy() {
                        .help = "What the sketch counts between halvings, per unit of its width",
                        .lowest = 1,
                        .highest = longest_ageing}},
-       .simulate = simulate,
+       .simulate = simulate_windows,
        .cost = {.per_resident = 128},
        .most_members = WindowGroup::most_members,
        .grouped_by = "increment",

@@ -8,7 +8,7 @@ namespace {
 
 using Kind = Parameter::Kind;
 
-std::vector<Knobs> settings_for(const TunedCache& cache, const Configuration& configuration) {
+std::vector<Knobs> miniature_settings(const TunedCache& cache, const Configuration& configuration) {
   constexpr std::uint64_t increments = 15;
   const bool tunes_window = cache.knob == Knob::window;
   const std::uint64_t count = tunes_window ? configuration.count("miniatures") : increments;
@@ -22,7 +22,7 @@ std::vector<Knobs> settings_for(const TunedCache& cache, const Configuration& co
 }
 
 /// One key in a whole number of them.
-double share_for(const TunedCache& cache, const Configuration& configuration) {
+double miniature_share(const TunedCache& cache, const Configuration& configuration) {
   const std::uint64_t one_in =
       std::clamp<std::uint64_t>(cache.entries / configuration.count("least-size"), 1,
                                 cache.scaled(1 / configuration.number("least-rate")));
@@ -35,8 +35,8 @@ class MiniSim final : public Tuner {
       : knob_(cache.knob),
         period_(cache.scaled(configuration.number("period"))),
         largest_window_(configuration.number("largest-window")),
-        settings_(settings_for(cache, configuration)),
-        miniatures_(cache, share_for(cache, configuration), settings_) {}
+        settings_(miniature_settings(cache, configuration)),
+        miniatures_(cache, miniature_share(cache, configuration), settings_) {}
 
   Schedule schedule() const override { return {period_}; }
   std::uint64_t metadata_bytes() const override { return miniatures_.metadata_bytes(); }

@@ -11,7 +11,7 @@ namespace {
 using Kind = Parameter::Kind;
 
 constexpr double most_nodes = 4096;
-constexpr double longest = 1e17;  // leaves room to add a date
+constexpr double longest_duration = 1e17;  // leaves room to add a date
 constexpr std::array<std::string_view, 7> nginx_parameters = {
     "inactive",      "min-uses",      "use-stale", "origin-delay",
     "manager-phase", "file-overhead", "file-block"};
@@ -29,8 +29,9 @@ std::vector<Parameter> proxy_parameters() {
        0,
        {"consistent", "plain"}},
       {"valid", Kind::duration, "", "How long a 200, 301 or 302 is fresh. Without --conf: 25m", 0,
-       longest},
-      {"inactive", Kind::duration, "", "nginx model: how long an unused entry is kept", 0, longest},
+       longest_duration},
+      {"inactive", Kind::duration, "", "nginx model: how long an unused entry is kept", 0,
+       longest_duration},
       {"min-uses", Kind::count, "", "nginx model: requests before a response is stored", 1, 1023},
       {"use-stale",
        Kind::word,
@@ -41,14 +42,15 @@ std::vector<Parameter> proxy_parameters() {
        {"off", "updating", "background"}},
       {"origin-delay", Kind::duration, "",
        "nginx model: how long a fetch takes. Default: estimated from the log's request times", 0,
-       longest},
+       longest_duration},
       {"manager-phase", Kind::duration, "0s",
-       "nginx model: from the first request to the cache manager's first pass", 0, longest},
+       "nginx model: from the first request to the cache manager's first pass", 0,
+       longest_duration},
       {"file-overhead", Kind::bytes, "500B", "nginx model: what a cache file holds beside the body",
        0, 1e12},
       {"file-block", Kind::bytes, "4KiB", "nginx model: the file system's block", 1, 1e12},
       {"stale", Kind::duration, "3h",
-       "Paper model: how long a response is served once it is not fresh", 0, longest},
+       "Paper model: how long a response is served once it is not fresh", 0, longest_duration},
   };
 }
 

@@ -10,7 +10,6 @@ namespace cachescope::proxy {
 namespace {
 
 using Reach = Omission::Reach;
-constexpr std::size_t nowhere = std::string::npos;
 
 bool has_word(const Directive* directive, std::string_view word) {
   return directive != nullptr && std::ranges::count(directive->arguments, word, lower_case) > 0;
@@ -26,7 +25,7 @@ unsigned status_of(const Directive& directive, std::string_view text) {
 
 Pass pass_of(const Scope& scope, VariableNames& names) {
   const std::string& url = scope.pass->argument(0);
-  if (url.find('$') != nowhere) return {.url = {url, names}};
+  if (url.find('$') != std::string_view::npos) return {.url = {url, names}};
   const std::string_view upstream = upstream_in(url);
   const std::size_t end = static_cast<std::size_t>(upstream.data() - url.data()) + upstream.size();
   Pass pass{url.substr(0, end), url.substr(std::min(url.find('/', end), url.size()))};
@@ -122,7 +121,7 @@ void add_handler(const Scope& scope, Route& route, VariableNames& names) {
     route.fallback = Template(files->arguments.back(), names);
   }
   for (const std::string& index : values_of(scope.all("index"))) {
-    if (route.index.empty() && index.find(".htm") == nowhere) route.index = index;
+    if (route.index.empty() && index.find(".htm") == std::string_view::npos) route.index = index;
   }
   if (scope.pass == nullptr) return;
   route.pass = pass_of(scope, names);
@@ -133,7 +132,7 @@ void add_handler(const Scope& scope, Route& route, VariableNames& names) {
   for (const std::string& text : values_of(scope.settings("no_cache")))
     route.no_cache.emplace_back(text, names);
   route.is_buffered = !any_has_word(scope.settings("buffering"), "off");
-  if (scope.zone.find('$') != nowhere) route.zone = {scope.zone, names};
+  if (scope.zone.find('$') != std::string_view::npos) route.zone = {scope.zone, names};
   for (const char* name : {"gzip_types", "brotli_types", "zstd_types"}) {
     for (const std::string& type : values_of(scope.all(name))) route.compressed_types += type + " ";
   }

@@ -13,9 +13,9 @@
 namespace cachescope::proxy {
 namespace {
 
-constexpr std::size_t nowhere = std::string::npos;
-
-bool is_mask(std::string_view pattern) { return pattern.find_first_of("*?[") != nowhere; }
+bool is_mask(std::string_view pattern) {
+  return pattern.find_first_of("*?[") != std::string_view::npos;
+}
 
 std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
@@ -91,7 +91,8 @@ void ConfFiles::take_apart(const ConfFile& dump) {
 
 std::vector<std::string> ConfFiles::paths_on_disk(const std::string& pattern) const {
   // A copy lacks the first folders of the original's paths. `*.conf` alone would match anything.
-  for (std::size_t slash = 0; has_prefix_ && pattern.starts_with('/') && slash != nowhere;
+  for (std::size_t slash = 0;
+       has_prefix_ && pattern.starts_with('/') && slash != std::string_view::npos;
        slash = pattern.find('/', slash + 1)) {
     const std::string tail = pattern.substr(slash + 1);
     if (is_mask(tail.substr(0, tail.find('/')))) break;

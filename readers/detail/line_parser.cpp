@@ -14,8 +14,6 @@
 namespace cachescope::proxy {
 namespace {
 
-constexpr std::size_t nowhere = std::string_view::npos;
-
 Status read_status(std::string_view text) {
   if (text.empty()) return Status::uncached;
   const auto* found = std::ranges::find(status_names, text);
@@ -160,8 +158,8 @@ void LineParser::convert(const WebRecord& record, ParsedLine& parsed) {
   const std::string_view time = log_.logged(log_.places().time);
   if (parsed.duration > 0 && !log_.splitter().logs_arrival) {
     // A fraction taken from a date in whole seconds would nearly always lose one more.
-    const bool is_cut =
-        record.time % one_second == 0 && time.find('.') == nowhere && time.find(':') != nowhere;
+    const bool is_cut = record.time % one_second == 0 && time.find('.') == std::string_view::npos &&
+                        time.find(':') != std::string_view::npos;
     request.arrival -=
         is_cut ? (parsed.duration + one_second / 2) / one_second * one_second : parsed.duration;
   }

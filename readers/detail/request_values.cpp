@@ -11,7 +11,6 @@
 namespace cachescope::proxy {
 namespace {
 
-constexpr std::size_t nowhere = std::string_view::npos;
 /// No request line is as long, but `set $a $a$a` could go on doubling.
 constexpr std::size_t longest_value = 1 << 20;
 
@@ -87,7 +86,7 @@ bool RequestValues::start(const WebLog& log, const WebRecord& record) {
   const bool is_usual = is_plain(record.target);
   target_ = is_usual ? record.target : unescaped(record.target, target_text_);
   const std::size_t mark = target_.find('?');
-  first_query_ = mark == nowhere ? "" : target_.substr(mark + 1);
+  first_query_ = mark == std::string_view::npos ? "" : target_.substr(mark + 1);
   const std::string_view sent = target_.substr(0, mark);
   first_path_ = sent;
   has_escapes_ = false;
@@ -96,7 +95,7 @@ bool RequestValues::start(const WebLog& log, const WebRecord& record) {
     const auto path = normal_path(sent, merges_slashes_, first_path_text_);
     is_valid = path.has_value();
     first_path_ = path.value_or(sent);
-    has_escapes_ = sent.find('%') != nowhere;
+    has_escapes_ = sent.find('%') != std::string_view::npos;
   }
   restart();
   return is_valid;
@@ -294,7 +293,7 @@ void RequestValues::append_passed_url(const Pass& pass, std::string& text, bool 
   if (pass.origin.empty()) {
     const std::string_view upstream = upstream_in(text);
     if (text.find_first_of("/?", static_cast<std::size_t>(upstream.data() - text.data()) +
-                                     upstream.size()) != nowhere)
+                                     upstream.size()) != std::string_view::npos)
       return;
   }
   if (pass.path.empty() && state.is_as_sent) {

@@ -13,7 +13,7 @@
 namespace cachescope::proxy {
 namespace {
 
-using Kind = Location::Kind;
+using LocationKind = Location::Kind;
 
 /// Sets `best` to the best so far. Returns whether an exact match or an expression settled it.
 bool descend(const Location& parent, std::string_view path, Router::PathMatch& best) {
@@ -21,16 +21,16 @@ bool descend(const Location& parent, std::string_view path, Router::PathMatch& b
   const Location* longest = nullptr;
   const Location* with_slash = nullptr;
   for (const Location& location : parent.nested) {
-    if (location.kind == Kind::pattern || location.kind == Kind::named) continue;
+    if (location.kind == LocationKind::pattern || location.kind == LocationKind::named) continue;
     const std::string_view text = location.text;
-    if (location.kind == Kind::exact && text == path) {
+    if (location.kind == LocationKind::exact && text == path) {
       best.route = location.route;
       return true;
     }
     if (location.passes && text.size() == path.size() + 1 && text.ends_with('/') &&
         text.starts_with(path))
       with_slash = &location;
-    if (location.kind != Kind::exact && path.starts_with(text) &&
+    if (location.kind != LocationKind::exact && path.starts_with(text) &&
         (longest == nullptr || text.size() > longest->text.size())) {
       longest = &location;
     }
@@ -40,7 +40,7 @@ bool descend(const Location& parent, std::string_view path, Router::PathMatch& b
     return true;
   }
   if (longest != nullptr && descend(*longest, path, best)) return true;
-  if (longest != nullptr && longest->kind == Kind::final_prefix) return false;
+  if (longest != nullptr && longest->kind == LocationKind::final_prefix) return false;
   for (const Location& location : parent.nested) {
     if (!location.pattern || !location.pattern->matches(path)) continue;
     best.pattern = &*location.pattern;
@@ -108,13 +108,14 @@ Location Location::of(const Directive& directive) {
     modifier = text.substr(0, text.starts_with("~*") || text.starts_with('^') ? 2 : 1);
     text.erase(0, modifier.size());
   }
-  if (modifier.empty()) return {text.starts_with('@') ? Kind::named : Kind::prefix, text};
-  if (modifier == "=") return {Kind::exact, text};
-  if (modifier == "^~") return {Kind::final_prefix, text};
+  if (modifier.empty())
+    return {text.starts_with('@') ? LocationKind::named : LocationKind::prefix, text};
+  if (modifier == "=") return {LocationKind::exact, text};
+  if (modifier == "^~") return {LocationKind::final_prefix, text};
   if (modifier != "~" && modifier != "~*") {
     directive.refuse(fmt::format("'{}' is none of =, ^~, ~ and ~*", modifier));
   }
-  return {Kind::pattern, text, Pattern(directive, text, modifier == "~*")};
+  return {LocationKind::pattern, text, Pattern(directive, text, modifier == "~*")};
 }
 
 void Router::add_server(const std::vector<const Directive*>& server_names, bool is_default,
@@ -183,7 +184,7 @@ Router::PathMatch Router::location(std::size_t server, std::string_view path) co
 
 std::optional<std::size_t> Router::named_location(std::size_t server, std::string_view name) const {
   for (const Location& location : servers_[server].root.nested) {
-    if (location.kind == Kind::named && location.text == name)
+    if (location.kind == LocationKind::named && location.text == name)
       return servers_[server].first_route + location.route;
   }
   return std::nullopt;

@@ -15,6 +15,12 @@ Trace read_bytes(std::string_view bytes, LoadOptions options, const Execution& e
   return load_trace(input, options, execution);
 }
 
+std::string notes_on(std::string_view text, const LoadOptions& options) {
+  Notes notes;
+  read_bytes(text, options, notes.execution());
+  return notes.text;
+}
+
 std::string spell(const Trace& trace) {
   const Objects& objects = trace.objects;
   std::string text;

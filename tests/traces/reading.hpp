@@ -19,6 +19,9 @@ struct Notes final : Progress {
 Trace read_bytes(std::string_view bytes, LoadOptions options = {}, const Execution& execution = {},
                  const std::string& name = "t");
 
+/// The notes that reading `text` gives, one to a line.
+std::string notes_on(std::string_view text, const LoadOptions& options = {});
+
 /// One word per record, such as `red/A:60@1.5,set+30`: tenant, key, size, seconds, operation and
 /// TTL, each where there is one.
 std::string spell(const Trace& trace);

@@ -11,12 +11,6 @@ using ::testing::AnyOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
-std::string notes_on(const std::string& text, const LoadOptions& options = {}) {
-  Notes notes;
-  read_bytes(text, options, notes.execution());
-  return notes.text;
-}
-
 /// A header, and then `row(n)` for n from 0.
 template <class Row>
 std::string table_of(std::string header, int rows, Row row) {

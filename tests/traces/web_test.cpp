@@ -17,12 +17,6 @@ using ::testing::StartsWith;
 
 const LoadOptions only_lookups{.format = {.keeps_web_writes = false}};
 
-std::string notes_on(std::string_view text, const LoadOptions& options = {}) {
-  Notes notes;
-  read_bytes(text, options, notes.execution());
-  return notes.text;
-}
-
 std::string combined(std::string_view request = "GET /a", std::string_view answer = "200 70") {
   return fmt::format(R"(10.0.0.1 - - [01/Jan/1970:00:00:05 +0000] "{} HTTP/1.1" {} "-" "curl")",
                      request, answer);

@@ -25,14 +25,14 @@ WebReading guessed_reading(std::span<const std::string> lines) {
   return reading;
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_access_log(const Sample& sample) {
   // In Docker's own files the quote is escaped.
   const bool may_be_log = sample.bytes.find("] \"") != std::string_view::npos ||
                           sample.bytes.find("] \\\"") != std::string_view::npos;
   return may_be_log && fitting_parser(sample, guessed_reading) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_access_log(const Sample& sample) {
   if (const std::string& given = sample.options.log_format; !given.empty()) {
     const auto splitter = splitter_of(LogFormat(given));
     return chosen_parser(sample, [&](auto /*lines*/) { return WebReading{splitter}; });
@@ -48,15 +48,15 @@ Format nginx_format() {
   return {.name = "nginx",
           .description = "nginx access logs, detected or by --log-format; the host is the tenant",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_access_log,
+          .open = open_access_log};
 }
 
 Format apache_format() {
   return {.name = "apache",
           .description = "Apache access logs: common, combined, vhost_combined or by --log-format",
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_access_log,
+          .open = open_access_log};
 }
 
 }  // namespace cachescope

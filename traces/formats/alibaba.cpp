@@ -5,14 +5,14 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_alibaba(const Sample& sample) {
   if (match_shape(sample.table, "nonnn") == Match::no) return Match::no;
   const bool has_microseconds =
       time_unit_by_size(sample.table.first_time(4)) == TimeUnit::microseconds;
   return has_microseconds ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_alibaba(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const TimeColumn times(sample.options, sample.table, 4, TimeUnit::microseconds);
   const bool has_decimal_comma = sample.table.dialect.has_decimal_comma();
@@ -33,8 +33,8 @@ Format alibaba_format() {
   return {.name = "alibaba",
           .description = "Alibaba's block traces; the device is the tenant",
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_alibaba,
+          .open = open_alibaba};
 }
 
 }  // namespace cachescope

@@ -5,12 +5,12 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_arc(const Sample& sample) {
   const TableSample table = sample_table(sample.bytes, Dialect::blanks);
   return match_shape(table, "nnnn") == Match::certain ? Match::plausible : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_arc(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const auto decode = [blocks](const Row& row, RecordBatch& batch) {
     row.expect(4, 4);
@@ -36,8 +36,8 @@ Format arc_format() {
           .customary_names = "lis arc",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_arc,
+          .open = open_arc};
 }
 
 }  // namespace cachescope

@@ -6,7 +6,7 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_azure_blob(const Sample& sample) {
   return match_header(sample.table, "Timestamp AnonBlobName BlobBytes Read Write");
 }
 
@@ -17,7 +17,7 @@ bool read_truth(std::string_view text, std::string_view field) {
   return false;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_azure_blob(const Sample& sample) {
   const TableSample& table = sample.table;
   const std::size_t time = table.require("Timestamp");
   const std::size_t blob = table.require("AnonBlobName");
@@ -45,8 +45,8 @@ std::unique_ptr<Parser> open(const Sample& sample) {
 Format azure_blob_format() {
   return {.name = "azure-blob",
           .description = "The blob accesses of Azure Functions, 2020",
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_azure_blob,
+          .open = open_azure_blob};
 }
 
 }  // namespace cachescope

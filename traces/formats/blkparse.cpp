@@ -89,7 +89,7 @@ bool add_event(Event event, const BlockCutter& blocks, RecordBatch& batch) {
   return true;
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_blkparse(const Sample& sample) {
   const auto is_event = [](std::string_view line) {
     const auto event = split_event(line);
     return event && event->time.find('.') != std::string_view::npos && try_number(event->time);
@@ -100,7 +100,7 @@ Match recognise(const Sample& sample) {
                                                                         : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_blkparse(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const std::string_view action = counted_action(sample.bytes);
   auto parser = line_parser(block_fields, [=](std::string_view line, RecordBatch& batch) {
@@ -122,8 +122,8 @@ Format blkparse_format() {
           .description = "The text of blkparse; the device is the tenant",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_blkparse,
+          .open = open_blkparse};
 }
 
 }  // namespace cachescope

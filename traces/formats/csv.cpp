@@ -10,14 +10,14 @@
 namespace cachescope {
 namespace {
 
-std::string spec_of(const TableSample& /*table*/, const std::vector<Role>& roles) {
+std::string csv_spec(const TableSample& /*table*/, const std::vector<Role>& roles) {
   std::vector<std::string_view> names(roles.size());
   std::ranges::transform(roles, names.begin(), [](Role role) { return name_of(role); });
   while (names.size() > 1 && names.back() == "_") names.pop_back();
   return "csv:" + join(names, "+");
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_csv(const Sample& sample) {
   if (!sample.table.header.empty()) return Match::certain;
   return sample.table.columns > 1 ? Match::plausible : Match::no;
 }
@@ -25,9 +25,9 @@ Match recognise(const Sample& sample) {
 std::unique_ptr<Parser> open_by_header(const Sample& sample) {
   const TableSample& table = sample.table;
   if (table.header.empty()) throw Error(describe_readings(sample, csv_readings(table)));
-  const RoleChoice choice = choose_roles(table, sample.options, spec_of);
+  const RoleChoice choice = choose_roles(table, sample.options, csv_spec);
   auto parser = Layout(choice.roles, table, sample.options).parser(table, table.columns);
-  parser->spec = spec_of(table, choice.roles);
+  parser->spec = csv_spec(table, choice.roles);
   for (std::size_t column = 0; column < table.columns && !parser->fields.time; ++column) {
     if (role_of_name(table.header[column]).role != Role::time) continue;
     if (traits_of(table, column).has_numbers) continue;
@@ -39,7 +39,7 @@ std::unique_ptr<Parser> open_by_header(const Sample& sample) {
   return choice.disclose(std::move(parser));
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_csv(const Sample& sample) {
   if (sample.arguments.empty()) return open_by_header(sample);
   const auto names = split(sample.arguments, '+');
   std::vector<Role> roles(names.size());
@@ -53,7 +53,7 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   }
   auto parser = Layout(roles, named, sample.options)
                     .parser(sample.table, std::max(roles.size(), sample.table.columns));
-  parser->spec = spec_of(sample.table, roles);
+  parser->spec = csv_spec(sample.table, roles);
   return parser;
 }
 
@@ -104,7 +104,7 @@ std::vector<std::string> key_readings(const TableSample& table, const std::vecto
   for (const std::size_t column : columns) {
     std::vector<Role> roles = evident;
     roles[column] = Role::key;
-    readings.push_back(spec_of(table, roles));
+    readings.push_back(csv_spec(table, roles));
     if (traits[column].has_paths) break;
   }
   return readings;
@@ -137,7 +137,7 @@ std::vector<std::string> csv_readings(const TableSample& table) {
     const auto key_column = static_cast<std::size_t>(std::ranges::find(roles, key) - roles.begin());
     if (makes_sense(roles, traits) &&
         (has_paths(key_column) || std::ranges::none_of(open, has_paths)))
-      readings.push_back(spec_of(table, roles));
+      readings.push_back(csv_spec(table, roles));
   }
   // Two columns of rising numbers need not start with a time.
   if (table.columns == 2 && evident[0] == time && table.has_shape("nn") && !traits[0].is_clock())
@@ -151,8 +151,8 @@ Format csv_format() {
           .checked_on_real_file = true,
           .has_blocks = true,
           .takes_columns = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_csv,
+          .open = open_csv};
 }
 
 }  // namespace cachescope

@@ -39,19 +39,19 @@ class BalancerSplitter final : public LineSplitter {
 };
 
 template <bool is_classic>
-WebReading reading_of(std::span<const std::string> /*lines*/) {
+WebReading elb_reading(std::span<const std::string> /*lines*/) {
   return {std::make_shared<BalancerSplitter>(is_classic)};
 }
 
 }  // namespace
 
 Format alb_format() {
-  return web_format<reading_of<false>>(
+  return web_format<elb_reading<false>>(
       {.name = "alb", .description = "Amazon's Application Load Balancer; the host is the tenant"});
 }
 
 Format elb_format() {
-  return web_format<reading_of<true>>(
+  return web_format<elb_reading<true>>(
       {.name = "elb", .description = "Amazon's Classic Load Balancer; the host is the tenant"});
 }
 

@@ -8,7 +8,7 @@
 namespace cachescope {
 namespace {
 
-constexpr std::string_view version_2 = "fio version 2 iolog";
+constexpr std::string_view fio_version_2 = "fio version 2 iolog";
 constexpr std::string_view version_3 = "fio version 3 iolog";
 
 /// From the end, since a file's name may hold blanks.
@@ -23,15 +23,15 @@ std::string_view first_line(const Sample& sample) {
   return lines.empty() ? "" : lines.front();
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_fio(const Sample& sample) {
   const std::string_view line = first_line(sample);
-  return line == version_2 || line == version_3 ? Match::certain : Match::no;
+  return line == fio_version_2 || line == version_3 ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
-  if (recognise(sample) == Match::no)
+std::unique_ptr<Parser> open_fio(const Sample& sample) {
+  if (recognise_fio(sample) == Match::no)
     throw Error("it does not start with `fio version 2 iolog`, or the same for version 3");
-  const std::string_view version = first_line(sample) == version_3 ? version_3 : version_2;
+  const std::string_view version = first_line(sample) == version_3 ? version_3 : fio_version_2;
   const TimeUnit unit = sample.options.time_unit.value_or(TimeUnit::microseconds);
   const BlockCutter blocks(sample.options);
   Fields fields = block_fields;
@@ -64,8 +64,8 @@ Format fio_format() {
           .description = "fio's iologs, versions 2 and 3; the file is the tenant",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_fio,
+          .open = open_fio};
 }
 
 }  // namespace cachescope

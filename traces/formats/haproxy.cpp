@@ -11,10 +11,10 @@
 namespace cachescope {
 namespace {
 
-enum Place : std::uint8_t { time, duration, status, bytes, request, host };
-
 class HaproxySplitter final : public LineSplitter {
  public:
+  enum Place : std::uint8_t { time, duration, status, bytes, request, host };
+
   /// Without a `capture`, the value of `host` is all captured request headers, if it has a place.
   HaproxySplitter(bool has_host, std::optional<std::size_t> capture) : capture_(capture) {
     names = {"time_local", "request_time", "status", "bytes_sent", "request"};
@@ -66,7 +66,7 @@ class HaproxySplitter final : public LineSplitter {
 };
 
 /// The log does not say which headers were captured, so the host is the first that looks like one.
-WebReading reading_of(std::span<const std::string> lines) {
+WebReading haproxy_reading(std::span<const std::string> lines) {
   const HaproxySplitter probe(true, std::nullopt);
   std::vector<std::string_view> values(probe.names.size());
   std::map<std::size_t, std::vector<std::string_view>> domains;
@@ -74,7 +74,7 @@ WebReading reading_of(std::span<const std::string> lines) {
   for (const std::string& line : lines) {
     if (probe.split(line, values, values.size()) != LineSplitter::Fit::record) continue;
     ++records;
-    const auto captures = split(values[host], '|');
+    const auto captures = split(values[HaproxySplitter::host], '|');
     for (std::size_t index = 0; index < captures.size(); ++index) {
       if (is_domain(captures[index])) domains[index].push_back(captures[index]);
     }
@@ -91,9 +91,10 @@ WebReading reading_of(std::span<const std::string> lines) {
 }  // namespace
 
 Format haproxy_format() {
-  return web_format<reading_of>({.name = "haproxy",
-                                 .description = "HAProxy's HTTP log; a captured host is the tenant",
-                                 .checked_on_real_file = true});
+  return web_format<haproxy_reading>(
+      {.name = "haproxy",
+       .description = "HAProxy's HTTP log; a captured host is the tenant",
+       .checked_on_real_file = true});
 }
 
 }  // namespace cachescope

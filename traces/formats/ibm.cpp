@@ -16,13 +16,13 @@ std::string_view verb_of(std::string_view text) {
                                     : std::string_view{};
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_ibm(const Sample& sample) {
   const auto has_verb = [](std::string_view cell) { return !verb_of(cell).empty(); };
   return sample_table(sample.bytes, Dialect::blanks).mostly(1, has_verb) ? Match::certain
                                                                          : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_ibm(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const TableSample table = sample_table(sample.bytes, Dialect::blanks);
   const TimeColumn times(sample.options, table, 0, TimeUnit::milliseconds);
@@ -57,8 +57,8 @@ Format ibm_format() {
   return {.name = "ibm",
           .description = "IBM's object store traces",
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_ibm,
+          .open = open_ibm};
 }
 
 }  // namespace cachescope

@@ -5,7 +5,7 @@ namespace cachescope {
 namespace {
 
 template <class Key, std::endian Order>
-std::unique_ptr<Parser> open(const Sample& /*sample*/) {
+std::unique_ptr<Parser> open_integers(const Sample& /*sample*/) {
   return binary_parser({}, sizeof(Key), [](const char* record, RecordBatch& batch) {
     const auto key = static_cast<std::uint64_t>(load<Key>(record));
     batch.add({.key = {Order == std::endian::big ? __builtin_bswap64(key) >> (64 - 8 * sizeof(Key))
@@ -24,7 +24,7 @@ Format integer_format(std::string_view name, std::string_view description) {
               [](const Sample& sample) {
                 return sample.bytes.size() % sizeof(Key) == 0 ? Match::plausible : Match::no;
               },
-          .open = open<Key, Order>};
+          .open = open_integers<Key, Order>};
 }
 
 }  // namespace

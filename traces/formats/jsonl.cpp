@@ -20,7 +20,7 @@ void add_column(std::string_view name, Role role, TableSample& table, std::vecto
   roles.push_back(role);
 }
 
-std::string spec_of(const TableSample& table, const std::vector<Role>& roles) {
+std::string jsonl_spec(const TableSample& table, const std::vector<Role>& roles) {
   std::string spec;
   for (std::size_t column = 0; column < roles.size(); ++column) {
     if (roles[column] == Role::skip) continue;
@@ -112,7 +112,7 @@ class ObjectReader {
     std::vector<Role> roles = roles_;
     if (names.back() == late_operation) roles.back() = Role::skip;
     add_column(value.name, meaning.role, table, roles);
-    refuse_late_field(value.name, spec_of(table, roles));
+    refuse_late_field(value.name, jsonl_spec(table, roles));
   }
 
   Layout layout_;
@@ -122,7 +122,7 @@ class ObjectReader {
   std::vector<std::string_view> defaults_;
 };
 
-Match recognise(const Sample& sample) {
+Match recognise_jsonl(const Sample& sample) {
   std::string start;
   for (const std::string_view line : sample_lines(sample.bytes, 3)) start += line;
   const bool has_object = start.starts_with('{') || start.starts_with("[{");
@@ -130,7 +130,7 @@ Match recognise(const Sample& sample) {
   return fits || json_log_parser(sample) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_jsonl(const Sample& sample) {
   if (sample.options.block_size == 0) {
     if (auto parser = json_log_parser(sample)) return parser;
   }
@@ -140,9 +140,9 @@ std::unique_ptr<Parser> open(const Sample& sample) {
   }
   const bool were_chosen = !sample.arguments.empty();
   const RoleChoice choice = were_chosen ? RoleChoice{roles_by_arguments(sample.arguments, table)}
-                                        : choose_roles(table, sample.options, spec_of);
+                                        : choose_roles(table, sample.options, jsonl_spec);
   std::vector<Role> roles = choice.roles;
-  const std::string spec = spec_of(table, roles);
+  const std::string spec = jsonl_spec(table, roles);
   const Fields fields = Layout(roles, table, sample.options).fields();
   if (!were_chosen && !fields.operation) add_column(late_operation, Role::op, table, roles);
   const Layout layout(roles, table, sample.options);
@@ -159,8 +159,8 @@ Format jsonl_format() {
           .description = "JSON Lines, by its fields' names or as jsonl:key=url+size=bytes",
           .has_blocks = true,
           .takes_columns = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_jsonl,
+          .open = open_jsonl};
 }
 
 }  // namespace cachescope

@@ -5,7 +5,7 @@ namespace cachescope {
 namespace {
 
 /// Lines with blanks or commas could be rows of a table, or prose.
-Match recognise(const Sample& sample) {
+Match recognise_keys(const Sample& sample) {
   const TableSample& table = sample.table;
   const auto is_word = [](std::string_view line) {
     return line.find_first_of(" \t,;") == std::string_view::npos;
@@ -20,7 +20,7 @@ Match recognise(const Sample& sample) {
   return table.columns > 1 && table.has_shape("tn") ? Match::no : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_keys(const Sample& sample) {
   return table_parser(
       sample_table(sample.bytes, Dialect::none), {}, [](const Row& row, RecordBatch& batch) {
         std::string_view key = row[0];
@@ -38,8 +38,8 @@ Format keys_format() {
   return {.name = "keys",
           .description = "One key per line, as in the LIRS traces",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_keys,
+          .open = open_keys};
 }
 
 }  // namespace cachescope

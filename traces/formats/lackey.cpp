@@ -34,7 +34,7 @@ bool is_message(std::string_view line) {
   return line.starts_with("==") || line.starts_with("--") || line.starts_with("SB ");
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_lackey(const Sample& sample) {
   auto lines = sample_lines(sample.bytes);
   std::erase_if(lines, is_message);
   const auto is_access = [](std::string_view line) { return split_access(line).has_value(); };
@@ -42,7 +42,7 @@ Match recognise(const Sample& sample) {
                                                                          : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_lackey(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   constexpr Fields fields{.tenant = true, .size = true, .operation = true};
   return line_parser(fields, [=](std::string_view line, RecordBatch& batch) {
@@ -65,8 +65,8 @@ Format lackey_format() {
           .description = "Valgrind's memory trace; instructions and data are the tenants",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_lackey,
+          .open = open_lackey};
 }
 
 }  // namespace cachescope

@@ -15,7 +15,7 @@ constexpr std::size_t header_bytes = 8192;
 constexpr std::size_t old_header_bytes = 1024;
 
 /// An unsigned integer within a record; absent where it has no bytes.
-struct Place {
+struct LcsPlace {
   std::size_t at = 0;
   std::size_t bytes = 0;
 
@@ -26,22 +26,22 @@ struct Place {
   }
 };
 
-struct Layout {
+struct LcsLayout {
   std::size_t header = 0;
   std::size_t record = 0;
-  Place time;
-  Place key;
-  Place size;
-  Place operation;
-  Place tenant;
-  Place ttl;
+  LcsPlace time;
+  LcsPlace key;
+  LcsPlace size;
+  LcsPlace operation;
+  LcsPlace tenant;
+  LcsPlace ttl;
 };
 
 bool has_magic_before(std::string_view bytes, std::size_t end) {
   return bytes.size() >= end && load<std::uint64_t>(bytes.data() + end - sizeof magic) == magic;
 }
 
-Layout current_layout(std::string_view header) {
+LcsLayout current_layout(std::string_view header) {
   constexpr std::array<std::size_t, 8> record_bytes = {24, 28, 36, 40, 44, 52, 68, 100};
   const auto version = load<std::uint64_t>(header.data() + 8);
   if (version < 1 || version > record_bytes.size())
@@ -53,10 +53,10 @@ Layout current_layout(std::string_view header) {
 }
 
 /// The record is described by a format string of Python's `struct`.
-Layout old_layout(std::string_view header) {
+LcsLayout old_layout(std::string_view header) {
   constexpr std::array<std::string_view, 4> codes_by_width = {"bBc?", "hH", "iIlLf", "qQd"};
   const std::string_view text = header.substr(8, 240);
-  std::vector<Place> places;
+  std::vector<LcsPlace> places;
   std::size_t record = 0;
   for (const char code : text.substr(0, text.find('\0'))) {
     if (code == '<' || code == '=') continue;
@@ -70,7 +70,7 @@ Layout old_layout(std::string_view header) {
   }
   const auto field = [&](std::size_t index) {
     const auto number = static_cast<std::uint8_t>(header[248 + index]);
-    return number >= 1 && number <= places.size() ? places[number - 1] : Place{};
+    return number >= 1 && number <= places.size() ? places[number - 1] : LcsPlace{};
   };
   if (field(0).bytes == 0 || record != load<std::uint32_t>(header.data() + 1004)) {
     throw Error("the lcs header does not describe its records");
@@ -78,7 +78,7 @@ Layout old_layout(std::string_view header) {
   return {old_header_bytes, record, field(2), field(0), field(1), field(5), field(7), field(6)};
 }
 
-Operation operation_of(std::uint64_t code) {
+Operation lcs_operation(std::uint64_t code) {
   constexpr std::uint64_t get = 2;
   constexpr std::uint64_t erase = 9;
   constexpr std::uint64_t read = 12;
@@ -87,17 +87,17 @@ Operation operation_of(std::uint64_t code) {
   return code <= get || code == read || code > update ? Operation::read : Operation::write;
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_lcs(const Sample& sample) {
   return has_magic_before(sample.bytes, sizeof magic) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_lcs(const Sample& sample) {
   const bool is_old = has_magic_before(sample.bytes, old_header_bytes);
-  if (recognise(sample) == Match::no ||
+  if (recognise_lcs(sample) == Match::no ||
       (!is_old && !has_magic_before(sample.bytes, header_bytes))) {
     throw Error("it has no whole lcs header");
   }
-  const Layout layout = is_old ? old_layout(sample.bytes) : current_layout(sample.bytes);
+  const LcsLayout layout = is_old ? old_layout(sample.bytes) : current_layout(sample.bytes);
   const Fields fields{layout.time.bytes > 0, layout.tenant.bytes > 0, layout.size.bytes > 0,
                       layout.operation.bytes > 0, layout.ttl.bytes > 0};
   auto parser =
@@ -112,7 +112,7 @@ std::unique_ptr<Parser> open(const Sample& sample) {
                    .time = static_cast<Time>(seconds) * one_second,
                    .size = size,
                    .ttl = ttl > INT32_MAX ? 0 : static_cast<std::uint32_t>(ttl),
-                   .operation = operation_of(layout.operation.read(record))});
+                   .operation = lcs_operation(layout.operation.read(record))});
       });
   parser->framing.header_bytes = layout.header;
   if (!is_old) parser->stated_records = load<std::uint64_t>(sample.bytes.data() + 24);
@@ -126,8 +126,8 @@ Format lcs_format() {
           .description = "libCacheSim's lcs, versions 1 to 8 and the layout of October 2024",
           .kind = Format::Kind::binary,
           .customary_names = "lcs",
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_lcs,
+          .open = open_lcs};
 }
 
 }  // namespace cachescope

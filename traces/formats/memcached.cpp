@@ -147,14 +147,14 @@ class WatchParser final : public Parser {
   }
 };
 
-Match recognise(const Sample& sample) {
+Match recognise_memcached(const Sample& sample) {
   const auto is_entry = [](std::string_view line) {
     return line.starts_with("ts=") && line.find(" gid=") != std::string_view::npos;
   };
   return std::ranges::any_of(sample_lines(sample.bytes, 4), is_entry) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_memcached(const Sample& sample) {
   auto parser = std::make_unique<WatchParser>();
   if (sample.bytes.find("type=item_store") == std::string_view::npos) {
     parser->assumptions.emplace_back(
@@ -169,8 +169,8 @@ Format memcached_format() {
   return {.name = "memcached",
           .description = "The output of memcached's watch fetchers mutations",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_memcached,
+          .open = open_memcached};
 }
 
 }  // namespace cachescope

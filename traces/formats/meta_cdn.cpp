@@ -3,12 +3,12 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_meta_cdn(const Sample& sample) {
   return match_header(sample.table, "timestamp cacheKey OpType objectSize TTL");
 }
 
 /// A request for a range counts as one for its whole object.
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_meta_cdn(const Sample& sample) {
   const TableSample& table = sample.table;
   const std::size_t time = table.require("timestamp");
   const std::size_t key = table.require("cacheKey");
@@ -35,8 +35,8 @@ Format meta_cdn_format() {
   return {.name = "meta-cdn",
           .description = "Meta's CDN traces",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_meta_cdn,
+          .open = open_meta_cdn};
 }
 
 }  // namespace cachescope

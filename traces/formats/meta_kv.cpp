@@ -5,11 +5,11 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_meta_kv(const Sample& sample) {
   return match_header(sample.table, "key op size op_count key_size");
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_meta_kv(const Sample& sample) {
   const TableSample& table = sample.table;
   // CacheLib's own order, for a file without a header.
   std::vector<Role> roles = {Role::key, Role::op, Role::size, Role::count, Role::skip, Role::ttl};
@@ -32,8 +32,8 @@ Format meta_kv_format() {
   return {.name = "meta-kv",
           .description = "Meta's key-value traces, 2022 and 2024; the use case is the tenant",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_meta_kv,
+          .open = open_meta_kv};
 }
 
 }  // namespace cachescope

@@ -6,7 +6,7 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_meta_storage(const Sample& sample) {
   return match_header(sample.table, "block_id io_size io_offset op_name rs_shard_id");
 }
 
@@ -16,7 +16,7 @@ Operation chunk_operation(std::string_view name) {
   refuse_value("operation", name, "getChunkData or putChunk");
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_meta_storage(const Sample& sample) {
   const TableSample& table = sample.table;
   const std::size_t time = table.require("op_time");
   const std::size_t block = table.require("block_id");
@@ -56,8 +56,8 @@ Format meta_storage_format() {
           .description = "Meta's block storage traces; the user is the tenant",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_meta_storage,
+          .open = open_meta_storage};
 }
 
 }  // namespace cachescope

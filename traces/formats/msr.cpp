@@ -21,7 +21,7 @@ std::uint64_t read_ticks(const Row& row) {
                                           : row.amount(0, "time");
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_msr(const Sample& sample) {
   const TableSample& table = sample.table;
   const bool has_other_header = !table.header.empty() && table.find("DiskNumber") != 2U;
   const bool has_dates =
@@ -31,7 +31,7 @@ Match recognise(const Sample& sample) {
              : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_msr(const Sample& sample) {
   const auto decode = [blocks = BlockCutter(sample.options)](const Row& row, RecordBatch& batch) {
     row.expect(7, 7);
     blocks.add({.tenant = joined_label(row[1], '_', row[2], batch),
@@ -50,8 +50,8 @@ Format msr_format() {
           .description = "MSR Cambridge block traces; the volume is the tenant",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_msr,
+          .open = open_msr};
 }
 
 }  // namespace cachescope

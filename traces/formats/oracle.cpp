@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t record_bytes = 24;
 
 /// Certain where the sample's next-request fields point at requests for the same key.
-Match recognise(const Sample& sample) {
+Match recognise_oracle(const Sample& sample) {
   const auto count = static_cast<std::int64_t>(sample.bytes.size() / record_bytes);
   const auto record = [&](std::int64_t index) {
     return sample.bytes.data() + static_cast<std::size_t>(index) * record_bytes;
@@ -34,7 +34,7 @@ Match recognise(const Sample& sample) {
   return last_uses > 0 || 10 * confirmed > count ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& /*sample*/) {
+std::unique_ptr<Parser> open_oracle(const Sample& /*sample*/) {
   return binary_parser({.time = true, .size = true}, record_bytes,
                        [](const char* record, RecordBatch& batch) {
                          batch.add({.key = {load<std::uint64_t>(record + 4)},
@@ -51,8 +51,8 @@ Format oracle_format() {
           .kind = Format::Kind::binary,
           .customary_names = "oraclegeneral oracle",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_oracle,
+          .open = open_oracle};
 }
 
 }  // namespace cachescope

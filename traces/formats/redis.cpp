@@ -31,7 +31,7 @@ char take_escape(std::string_view& rest) {
 }
 
 /// `rest` starts after the opening quote, and is left at the closing one.
-void take_word(std::string_view& rest, std::string& word) {
+void take_quoted(std::string_view& rest, std::string& word) {
   // Values are long and seldom have escapes, so the next quote is looked for once.
   for (std::string_view run = rest.substr(0, rest.find('"'));;) {
     if (run.size() == rest.size()) throw BadRecord("a quote is never closed");
@@ -56,7 +56,7 @@ std::size_t read_words(std::string_view rest, Words& words) {
     if (count == words.size()) words.emplace_back();
     words[count].clear();
     rest.remove_prefix(1);
-    take_word(rest, words[count]);
+    take_quoted(rest, words[count]);
   }
   return count;
 }
@@ -89,13 +89,13 @@ bool decode(std::string_view line, Words& words, RecordBatch& batch) {
   return add_redis_command(std::span(words).first(count), common, batch);
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_redis(const Sample& sample) {
   const auto has_preamble = [](std::string_view line) { return split_preamble(line).has_value(); };
   return std::ranges::any_of(sample_lines(sample.bytes, 3), has_preamble) ? Match::certain
                                                                           : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& /*sample*/) {
+std::unique_ptr<Parser> open_redis(const Sample& /*sample*/) {
   auto parser = line_parser<Words>({.time = true,
                                     .tenant = true,
                                     .size = true,
@@ -114,8 +114,8 @@ std::unique_ptr<Parser> open(const Sample& /*sample*/) {
 Format redis_format() {
   return {.name = "redis",
           .description = "The output of Redis's MONITOR; the database is the tenant",
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_redis,
+          .open = open_redis};
 }
 
 }  // namespace cachescope

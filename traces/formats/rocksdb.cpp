@@ -8,29 +8,31 @@
 namespace cachescope {
 namespace {
 
+namespace rocksdb {
 enum Place : std::uint8_t { time, block, size = 3, family = 5, no_insert = 9, columns = 21 };
+}
 
-Match recognise(const Sample& sample) {
+Match recognise_rocksdb(const Sample& sample) {
   const auto has_flag = [](std::string_view cell) { return cell == "0" || cell == "1"; };
   // A column family's name is the only text.
   const bool fits = match_shape(sample.table, "nnnnn*nnnnnnnnnnnnnnn") == Match::certain &&
-                    sample.table.mostly(no_insert, has_flag) &&
-                    !sample.table.mostly(family, is_number);
+                    sample.table.mostly(rocksdb::no_insert, has_flag) &&
+                    !sample.table.mostly(rocksdb::family, is_number);
   return fits ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
-  const TimeColumn times(sample.options, sample.table, time, TimeUnit::microseconds);
+std::unique_ptr<Parser> open_rocksdb(const Sample& sample) {
+  const TimeColumn times(sample.options, sample.table, rocksdb::time, TimeUnit::microseconds);
   const auto decode = [=](const Row& row, RecordBatch& batch) {
-    row.expect(columns, columns);
-    batch.add({.key = read_key(row[block], batch),
-               .tenant = read_tenant(row[family], batch),
-               .time = times.read(row[time]),
-               .size = row.bytes(size)});
+    row.expect(rocksdb::columns, rocksdb::columns);
+    batch.add({.key = read_key(row[rocksdb::block], batch),
+               .tenant = read_tenant(row[rocksdb::family], batch),
+               .time = times.read(row[rocksdb::time]),
+               .size = row.bytes(rocksdb::size)});
   };
   auto parser = table_parser(sample.table, {.time = true, .tenant = true, .size = true}, decode);
   const auto is_not_stored = [](const Cells& row) {
-    return row.size() > no_insert && row[no_insert] == "1";
+    return row.size() > rocksdb::no_insert && row[rocksdb::no_insert] == "1";
   };
   if (std::ranges::any_of(sample.table.rows, is_not_stored))
     parser->assumptions.emplace_back("a lookup marked no_insert stores its block like any other");
@@ -43,8 +45,8 @@ Format rocksdb_format() {
   return {.name = "rocksdb",
           .description = "RocksDB's readable block-cache trace; the column family is the tenant",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_rocksdb,
+          .open = open_rocksdb};
 }
 
 }  // namespace cachescope

@@ -70,14 +70,14 @@ class S3Splitter final : public LineSplitter {
   }
 };
 
-WebReading reading_of(std::span<const std::string> /*lines*/) {
+WebReading s3_reading(std::span<const std::string> /*lines*/) {
   return {std::make_shared<S3Splitter>()};
 }
 
 }  // namespace
 
 Format s3_format() {
-  return web_format<reading_of>(
+  return web_format<s3_reading>(
       {.name = "s3", .description = "Amazon S3's server access log; the bucket is the tenant"});
 }
 

@@ -5,7 +5,7 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_spc(const Sample& sample) {
   const TableSample& table = sample.table;
   if (!table.header.empty() || !table.has_shape("nnnot")) return Match::no;
   const bool is_evident = table.mostly(
@@ -13,7 +13,7 @@ Match recognise(const Sample& sample) {
   return is_evident ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_spc(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const TimeColumn times(sample.options, sample.table, 4);
   const bool has_decimal_comma = sample.table.dialect.has_decimal_comma();
@@ -35,8 +35,8 @@ Format spc_format() {
           .description = "UMass (SPC) block traces; the unit is the tenant",
           .customary_names = "spc",
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_spc,
+          .open = open_spc};
 }
 
 }  // namespace cachescope

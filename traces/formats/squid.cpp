@@ -32,16 +32,17 @@ class SquidSplitter final : public LineSplitter {
   }
 };
 
-WebReading reading_of(std::span<const std::string> /*lines*/) {
+WebReading squid_reading(std::span<const std::string> /*lines*/) {
   return {std::make_shared<SquidSplitter>()};
 }
 
 }  // namespace
 
 Format squid_format() {
-  return web_format<reading_of>({.name = "squid",
-                                 .description = "Squid's native access log; the host is the tenant",
-                                 .checked_on_real_file = true});
+  return web_format<squid_reading>(
+      {.name = "squid",
+       .description = "Squid's native access log; the host is the tenant",
+       .checked_on_real_file = true});
 }
 
 }  // namespace cachescope

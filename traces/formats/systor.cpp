@@ -5,11 +5,11 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_systor(const Sample& sample) {
   return match_header(sample.table, "Timestamp Response IOType LUN Offset Size");
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_systor(const Sample& sample) {
   const TableSample& table = sample.table;
   const std::size_t time = table.require("Timestamp");
   const std::size_t type = table.require("IOType");
@@ -40,8 +40,8 @@ Format systor_format() {
   return {.name = "systor",
           .description = "The SYSTOR 2017 traces of virtual desktops; the LUN is the tenant",
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_systor,
+          .open = open_systor};
 }
 
 }  // namespace cachescope

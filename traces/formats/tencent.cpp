@@ -8,7 +8,7 @@ namespace cachescope {
 namespace {
 
 /// Certain only with the marks of a disk: Unix times, and lengths of whole 4 KiB pages.
-Match recognise(const Sample& sample) {
+Match recognise_tencent(const Sample& sample) {
   constexpr std::size_t enough_rows = 100;
   const TableSample& table = sample.table;
   if (match_shape(table, "nnnnn") == Match::no) return Match::no;
@@ -28,7 +28,7 @@ Match recognise(const Sample& sample) {
   return is_evident ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_tencent(const Sample& sample) {
   const BlockCutter blocks(sample.options);
   const TimeColumn times(sample.options, sample.table, 0);
   const bool has_decimal_comma = sample.table.dialect.has_decimal_comma();
@@ -54,8 +54,8 @@ Format tencent_format() {
           .description = "Tencent's Cloud Block Storage traces; the volume is the tenant",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_tencent,
+          .open = open_tencent};
 }
 
 }  // namespace cachescope

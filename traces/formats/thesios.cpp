@@ -4,12 +4,12 @@
 namespace cachescope {
 namespace {
 
-Match recognise(const Sample& sample) {
+Match recognise_thesios(const Sample& sample) {
   return match_header(sample.table,
                       "filename file_offset application op_type request_io_size_bytes start_time");
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_thesios(const Sample& sample) {
   const TableSample& table = sample.table;
   std::vector<Role> roles(table.header.size(), Role::skip);
   roles[table.require("filename")] = Role::key;
@@ -28,8 +28,8 @@ Format thesios_format() {
       .name = "thesios",
       .description = "Google's Thesios traces of storage servers; the application is the tenant",
       .has_blocks = true,
-      .recognise = recognise,
-      .open = open};
+      .recognise = recognise_thesios,
+      .open = open_thesios};
 }
 
 }  // namespace cachescope

@@ -40,7 +40,7 @@ TableSample table_of(const Sample& sample) {
   return quoted > unquoted || (quoted == unquoted && has_quoted_keys) ? sample.table : bare;
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_twitter(const Sample& sample) {
   if (!sample.table.header.empty() || sample.table.columns < 2) return Match::no;
   const TableSample table = table_of(sample);
   const auto is_fitting = [&](const Cells& row) {
@@ -49,7 +49,7 @@ Match recognise(const Sample& sample) {
   return table.columns == after_key + 2 && table.mostly(is_fitting) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_twitter(const Sample& sample) {
   const TableSample table = table_of(sample);
   const char separator = table.dialect.separator;
   const TimeColumn times(sample.options, table, 0);
@@ -92,8 +92,8 @@ Format twitter_format() {
   return {.name = "twitter",
           .description = "Twitter's cache traces",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_twitter,
+          .open = open_twitter};
 }
 
 }  // namespace cachescope

@@ -11,7 +11,7 @@ namespace cachescope {
 namespace {
 
 /// Byte offsets within a record.
-struct Layout {
+struct VscsiLayout {
   int version;
   std::size_t bytes;
   std::size_t version_at;
@@ -19,12 +19,12 @@ struct Layout {
   std::size_t length_at;
 };
 
-constexpr Layout version_1{1, 32, 15, 12, 4};
-constexpr Layout version_2{2, 40, 3, 0, 8};
+constexpr VscsiLayout version_1{1, 32, 15, 12, 4};
+constexpr VscsiLayout version_2{2, 40, 3, 0, 8};
 constexpr std::size_t block_at = 16;
 constexpr std::size_t time_at = 24;
 
-bool fits(const Layout& layout, std::string_view bytes, std::size_t records) {
+bool fits(const VscsiLayout& layout, std::string_view bytes, std::size_t records) {
   const std::size_t count = std::min(records, bytes.size() / layout.bytes);
   for (std::size_t index = 0; index < count; ++index) {
     if (bytes[index * layout.bytes + layout.version_at] != layout.version) return false;
@@ -33,7 +33,7 @@ bool fits(const Layout& layout, std::string_view bytes, std::size_t records) {
 }
 
 /// Nothing for the commands that move no blocks, such as TEST UNIT READY and SYNCHRONIZE CACHE.
-std::optional<Operation> operation_of(std::uint16_t command) {
+std::optional<Operation> scsi_operation(std::uint16_t command) {
   constexpr auto reads = std::to_array<std::uint16_t>({0x28, 0x88, 0x08, 0xa8});
   // WRITE, WRITE AND VERIFY and WRITE SAME in each length, COMPARE AND WRITE, and ORWRITE.
   constexpr auto writes = std::to_array<std::uint16_t>(
@@ -43,18 +43,18 @@ std::optional<Operation> operation_of(std::uint16_t command) {
   return std::nullopt;
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_vscsi(const Sample& sample) {
   constexpr std::size_t enough = 64;
   if (!fits(version_2, sample.bytes, enough) && !fits(version_1, sample.bytes, enough))
     return Match::no;
-  const Layout& layout = fits(version_2, sample.bytes, enough) ? version_2 : version_1;
+  const VscsiLayout& layout = fits(version_2, sample.bytes, enough) ? version_2 : version_1;
   const bool has_command = load<std::uint16_t>(sample.bytes.data() + layout.command_at) <= 0xff;
   const bool has_sectors = load<std::uint32_t>(sample.bytes.data() + layout.length_at) % 512 == 0;
   return has_command && has_sectors ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
-  const Layout layout = fits(version_2, sample.bytes, 2) ? version_2 : version_1;
+std::unique_ptr<Parser> open_vscsi(const Sample& sample) {
+  const VscsiLayout layout = fits(version_2, sample.bytes, 2) ? version_2 : version_1;
   const BlockCutter blocks(sample.options);
   return binary_parser(
       {.time = true, .size = true, .operation = true}, layout.bytes,
@@ -62,7 +62,7 @@ std::unique_ptr<Parser> open(const Sample& sample) {
         if (record[layout.version_at] != layout.version) {
           throw BadRecord(fmt::format("not a vscsi record of version {}", layout.version));
         }
-        const auto operation = operation_of(load<std::uint16_t>(record + layout.command_at));
+        const auto operation = scsi_operation(load<std::uint16_t>(record + layout.command_at));
         if (!operation) return false;
         const auto time = load<std::uint64_t>(record + time_at);
         if (time >= latest_time) throw BadRecord("the time is out of range");
@@ -83,8 +83,8 @@ Format vscsi_format() {
           .customary_names = "vscsi vscsitrace",
           .checked_on_real_file = true,
           .has_blocks = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_vscsi,
+          .open = open_vscsi};
 }
 
 }  // namespace cachescope

@@ -126,13 +126,13 @@ std::string_view first_heading(std::string_view sample) {
   return {};
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_w3c(const Sample& sample) {
   const bool names_target =
       lower_case(first_heading(sample.bytes)).find("cs-uri") != std::string::npos;
   return names_target ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_w3c(const Sample& sample) {
   const std::string_view heading = first_heading(sample.bytes);
   if (heading.empty()) throw Error("it has no #Fields line before its first record");
   const auto splitter = std::make_shared<W3cSplitter>(heading);
@@ -149,8 +149,8 @@ Format w3c_format() {
   return {
       .name = "w3c",
       .description = "Logs with a #Fields line, as of CloudFront and IIS; the host is the tenant",
-      .recognise = recognise,
-      .open = open};
+      .recognise = recognise_w3c,
+      .open = open_w3c};
 }
 
 }  // namespace cachescope

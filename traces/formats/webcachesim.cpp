@@ -6,7 +6,7 @@ namespace cachescope {
 namespace {
 
 /// Three columns of numbers can be anything, unless only the last is in whole sectors.
-Match recognise(const Sample& sample) {
+Match recognise_webcachesim(const Sample& sample) {
   constexpr std::size_t enough_rows = 100;
   const TableSample table = sample_table(sample.bytes, Dialect::blanks);
   if (!table.header.empty() || !table.has_shape("nnn")) return Match::no;
@@ -20,7 +20,7 @@ Match recognise(const Sample& sample) {
   return is_evident ? Match::certain : Match::plausible;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_webcachesim(const Sample& sample) {
   const TableSample table = sample_table(sample.bytes, Dialect::blanks);
   const TimeColumn times(sample.options, table, 0);
   return times.disclose(table_parser(
@@ -37,8 +37,8 @@ Format webcachesim_format() {
           .description = "Time, key and size between blanks or tabs (webcachesim, LRB)",
           .customary_names = "tr",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_webcachesim,
+          .open = open_webcachesim};
 }
 
 }  // namespace cachescope

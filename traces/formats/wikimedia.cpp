@@ -14,7 +14,7 @@ bool is_of_2016(const TableSample& table) {
   return table.columns == 5 && !table.find(keys_of_2019) && !table.has_shape("****t");
 }
 
-Match recognise(const Sample& sample) {
+Match recognise_wikimedia(const Sample& sample) {
   const TableSample& table = sample.table;
   if (table.find(keys_of_2019) || table.find(keys_of_2016)) return Match::certain;
   if (table.dialect.separator != '\t' || !table.header.empty()) return Match::no;
@@ -23,7 +23,7 @@ Match recognise(const Sample& sample) {
   return fits ? Match::plausible : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_wikimedia(const Sample& sample) {
   const TableSample& table = sample.table;
   if (is_of_2016(table)) {
     const std::size_t path = table.find(keys_of_2016).value_or(0);
@@ -49,8 +49,8 @@ std::unique_ptr<Parser> open(const Sample& sample) {
 Format wikimedia_format() {
   return {.name = "wikimedia",
           .description = "Wikimedia's CDN traces, 2016 and 2019",
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_wikimedia,
+          .open = open_wikimedia};
 }
 
 }  // namespace cachescope

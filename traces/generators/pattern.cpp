@@ -12,7 +12,7 @@
 namespace cachescope {
 namespace {
 
-using Kind = PatternOptions::Kind;
+using PatternKind = PatternOptions::Kind;
 
 std::uint64_t parse_extent(std::string_view name, std::string_view value) {
   constexpr std::uint64_t most = 1'000'000'000'000;
@@ -56,7 +56,7 @@ PatternOptions parse_pattern(std::string_view spec, const PatternOptions& defaul
   const auto found = std::ranges::find(names, parts.front());
   if (found == names.end()) throw UsageError(unknown_name("pattern", parts.front(), names));
   PatternOptions options = defaults;
-  options.kind = static_cast<Kind>(found - names.begin());
+  options.kind = static_cast<PatternKind>(found - names.begin());
   for (const std::string_view part : std::span(parts).subspan(1)) {
     const std::size_t equals = part.find('=');
     if (equals == std::string_view::npos)
@@ -70,28 +70,28 @@ Pattern::Pattern(const PatternOptions& options)
     : kind_(options.kind),
       objects_(options.objects),
       period_(options.period.value_or(std::max<Position>(options.requests / 10, 1))),
-      share_(options.share.value_or(kind_ == Kind::scan ? 0.5 : 0.1)),
+      share_(options.share.value_or(kind_ == PatternKind::scan ? 0.5 : 0.1)),
       scan_length_(share_of(period_, share_)),
       zipf_(objects_, options.alpha) {}
 
 std::uint64_t Pattern::key(Position at, Random& random) const {
   switch (kind_) {
-    case Kind::zipf:
+    case PatternKind::zipf:
       return zipf_.draw(random);
-    case Kind::uniform:
+    case PatternKind::uniform:
       return random.below(objects_);
-    case Kind::loop:
+    case PatternKind::loop:
       return at % objects_;
-    case Kind::scan:
+    case PatternKind::scan:
       return at % period_ >= period_ - scan_length_ ? objects_ + at : zipf_.draw(random);
-    case Kind::recency: {
+    case PatternKind::recency: {
       const auto newest_at = [this](Position position) {
         return objects_ + static_cast<std::uint64_t>(static_cast<double>(position) * share_);
       };
       const std::uint64_t newest = newest_at(at + 1);
       return newest > newest_at(at) ? newest : newest - zipf_.draw(random);
     }
-    case Kind::shift:
+    case PatternKind::shift:
       break;
   }
   // Steps of the golden ratio keep each period's favourites far from all earlier ones.

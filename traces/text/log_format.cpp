@@ -14,7 +14,6 @@
 namespace cachescope {
 namespace {
 
-constexpr std::size_t nowhere = std::string_view::npos;
 constexpr std::string_view common =
     R"($remote_addr $remote_ident $remote_user [$time_local] "$request" $status $body_bytes_sent)";
 
@@ -91,19 +90,21 @@ std::string nginx_spelling(std::string_view format) {
   const bool is_directive = format.starts_with("log_format ") || format.starts_with("LogFormat ") ||
                             format.starts_with('\'');
   std::string text = is_directive ? join_quoted(format) : std::string(format);
-  for (std::size_t tab = text.find("\\t"); tab != nowhere; tab = text.find("\\t", tab))
+  for (std::size_t tab = text.find("\\t"); tab != std::string_view::npos;
+       tab = text.find("\\t", tab))
     text.replace(tab, 2, "\t");
-  return text.find('$') == nowhere ? from_apache(text) : text;
+  return text.find('$') == std::string_view::npos ? from_apache(text) : text;
 }
 
 /// nginx writes a quote within a value as \x22, but Apache and `escape=json` write \".
 std::size_t closing_quote(std::string_view text) {
-  for (std::size_t at = find_nearby(text, '"'); at != nowhere; at = text.find('"', at + 1)) {
+  for (std::size_t at = find_nearby(text, '"'); at != std::string_view::npos;
+       at = text.find('"', at + 1)) {
     std::size_t backslashes = 0;
     while (backslashes < at && text[at - 1 - backslashes] == '\\') ++backslashes;
     if (backslashes % 2 == 0) return at;
   }
-  return nowhere;
+  return std::string_view::npos;
 }
 
 /// As `starts_with`, without a call for the one to three bytes that a literal usually has.
@@ -117,7 +118,8 @@ inline bool starts_with_literal(std::string_view text, std::string_view literal)
 
 inline std::size_t find_literal(std::string_view text, std::string_view literal) {
   const std::size_t at = find_nearby(text, literal.front());
-  if (literal.size() == 1 || at == nowhere || starts_with_literal(text.substr(at), literal))
+  if (literal.size() == 1 || at == std::string_view::npos ||
+      starts_with_literal(text.substr(at), literal))
     return at;
   return text.find(literal, at);
 }
@@ -243,7 +245,7 @@ std::size_t LogFormat::match(std::string_view line, std::span<std::string_view> 
     const bool is_plain = variable.extent == Extent::to_literal;
     const std::size_t length =
         is_plain ? find_literal(line, variable.literal) : value_length(variable, line);
-    if (length == nowhere) return at;
+    if (length == std::string_view::npos) return at;
     values[at] = line.substr(0, length);
     line.remove_prefix(length);
     if (!is_plain && !starts_with_literal(line, variable.literal)) return at;
@@ -265,10 +267,11 @@ void LogFormat::split(std::string_view line, std::span<std::string_view> values)
 
 std::optional<RequestLine> parse_request_line(std::string_view request) {
   const std::size_t blank = request.find(' ');
-  if (blank == nowhere || blank == 0) return std::nullopt;
+  if (blank == std::string_view::npos || blank == 0) return std::nullopt;
   RequestLine line{request.substr(0, blank), request.substr(blank + 1)};
   const std::size_t last_blank = line.target.rfind(' ');
-  if (last_blank != nowhere && line.target.substr(last_blank).starts_with(" HTTP/")) {
+  if (last_blank != std::string_view::npos &&
+      line.target.substr(last_blank).starts_with(" HTTP/")) {
     line.target = line.target.substr(0, last_blank);
   }
   const bool is_method =

@@ -15,8 +15,7 @@
 namespace cachescope {
 namespace {
 
-constexpr std::size_t nowhere = std::string_view::npos;
-constexpr std::string_view middle = R"([$time_local] "$request" $status $body_bytes_sent)";
+constexpr std::string_view common_middle = R"([$time_local] "$request" $status $body_bytes_sent)";
 constexpr std::size_t most_words = 16;
 
 using Words = std::vector<std::string_view>;
@@ -28,7 +27,7 @@ Words words_of(std::string_view text) {
     const std::string_view start = text;
     const std::size_t quote = text.substr(0, text.find(' ')).find('"');
     std::string_view last;
-    if (quote != nowhere) text.remove_prefix(quote);
+    if (quote != std::string_view::npos) text.remove_prefix(quote);
     if (!take_between(text, '"', '"', last)) {
       for (last = take_word(text); last.ends_with(',') && !text.empty();) last = take_word(text);
     }
@@ -44,12 +43,13 @@ struct Surroundings {
 };
 
 Surroundings surroundings_of(std::span<const std::string_view> lines) {
-  static const LogFormat format(middle);
+  static const LogFormat format(common_middle);
   std::vector<std::string_view> values(format.variables());
   Surroundings found;
   for (const std::string_view line : lines) {
     const std::size_t start = line.rfind(" [", line.find("] \""));
-    if (start == nowhere || !format.try_split(line.substr(start + 1), values)) continue;
+    if (start == std::string_view::npos || !format.try_split(line.substr(start + 1), values))
+      continue;
     if (!try_date(values.front())) continue;
     found.heads.push_back(words_of(line.substr(0, start)));
     found.tails.push_back(words_of({values.back().end(), line.end()}));
@@ -81,7 +81,7 @@ double share(std::span<const Words> lines, std::size_t place, Test test) {
 std::optional<std::size_t> host_place(std::span<const Words> heads, std::size_t count) {
   const auto is_name = [](std::string_view word) {
     return word != "-" && !is_address(word) && !is_digit(word.front()) &&
-           word.find_first_of("\"=[/") == nowhere;
+           word.find_first_of("\"=[/") == std::string_view::npos;
   };
   bool has_client = false;
   for (std::size_t place = 0; place < count; ++place)
@@ -100,7 +100,9 @@ std::string guess_head(std::vector<Words> heads) {
   constexpr std::array<std::string_view, 3> usual = {"remote_addr", "remote_ident", "remote_user"};
   const std::size_t count = keep_usual(heads);
   const auto host = host_place(heads, count);
-  const auto has_port = [](std::string_view word) { return word.find(':') != nowhere; };
+  const auto has_port = [](std::string_view word) {
+    return word.find(':') != std::string_view::npos;
+  };
   std::string head;
   for (std::size_t place = 0; place < count; ++place) {
     std::string_view name = place + 3 < count ? "other" : usual[place + 3 - count];
@@ -120,7 +122,8 @@ bool is_cache_status(std::string_view word) {
 /// What comes before a word's value: `"` in `"a"`, and `host=` in `host=a`.
 std::string_view opening_of(std::string_view word) {
   const std::size_t mark = word.find_first_not_of("abcdefghijklmnopqrstuvwxyz_");
-  const std::size_t name = mark != nowhere && mark > 0 && word[mark] == '=' ? mark + 1 : 0;
+  const std::size_t name =
+      mark != std::string_view::npos && mark > 0 && word[mark] == '=' ? mark + 1 : 0;
   return word.substr(0, name + (word.substr(name).starts_with('"') ? 1 : 0));
 }
 
@@ -130,11 +133,11 @@ std::string_view variable_for(std::string_view word) {
   word.remove_prefix(opening.size());
   if (opening.ends_with('"') && word.ends_with('"')) word.remove_suffix(1);
   const std::size_t point = word.find('.');
-  if (point != nowhere && word.size() == point + 4 && try_number(word))
+  if (point != std::string_view::npos && word.size() == point + 4 && try_number(word))
     return point >= 10 ? "msec" : "request_time";
   if (is_cache_status(word)) return "upstream_cache_status";
   if (is_address(word)) return "http_x_forwarded_for";
-  const bool is_upstream = opening.starts_with('u') || word.find(':') != nowhere;
+  const bool is_upstream = opening.starts_with('u') || word.find(':') != std::string_view::npos;
   return is_domain(word) && !is_upstream ? "host" : "other";
 }
 
@@ -154,7 +157,8 @@ std::string guess_tail(std::span<const Words> tails, std::string_view head) {
       const auto votes = [&](std::string_view word) { return variable_for(word) == candidate; };
       const bool is_list = candidate == "http_x_forwarded_for";
       const std::string variable = fmt::format("${}", candidate);
-      const bool is_taken = head.find(variable) != nowhere || tail.find(variable) != nowhere;
+      const bool is_taken = head.find(variable) != std::string_view::npos ||
+                            tail.find(variable) != std::string_view::npos;
       if (share(tails, place, votes) > (is_list ? 0 : 0.5) && (is_list || !is_taken))
         name = candidate;
     }
@@ -168,13 +172,14 @@ std::string guess_tail(std::span<const Words> tails, std::string_view head) {
 
 std::optional<LogFormat> LogFormat::guess(std::string_view sample) {
   // Most text is no log, and is spared the trials.
-  if (sample.find("] \"") == nowhere) return std::nullopt;
+  if (sample.find("] \"") == std::string_view::npos) return std::nullopt;
   auto lines = sample_lines(sample);
-  std::erase_if(lines, [](std::string_view line) { return line.find("] \"") == nowhere; });
+  std::erase_if(lines,
+                [](std::string_view line) { return line.find("] \"") == std::string_view::npos; });
   const Surroundings found = surroundings_of(lines);
   if (2 * found.heads.size() <= lines.size()) return std::nullopt;
   const std::string head = guess_head(found.heads);
-  return LogFormat(fmt::format("{}{}{}", head, middle, guess_tail(found.tails, head)));
+  return LogFormat(fmt::format("{}{}{}", head, common_middle, guess_tail(found.tails, head)));
 }
 
 }  // namespace cachescope

@@ -11,11 +11,11 @@
 namespace cachescope {
 namespace {
 
-using Words = std::vector<std::string>;
+using NameWords = std::vector<std::string>;
 
 /// In lower case: `http`, `request` and `uri` for `http.requestURI`.
-Words words_of(std::string_view name) {
-  Words words;
+NameWords words_of_name(std::string_view name) {
+  NameWords words;
   unsigned char before = ' ';
   for (const unsigned char letter : name) {
     const bool starts_word =
@@ -33,7 +33,7 @@ bool is_among(std::string_view word, std::string_view list) {
   return std::ranges::count(split(list, ' '), word) > 0;
 }
 
-bool has_any(const Words& words, std::string_view list) {
+bool has_any(const NameWords& words, std::string_view list) {
   return std::ranges::any_of(words, [&](const std::string& word) { return is_among(word, list); });
 }
 
@@ -43,7 +43,7 @@ constexpr std::string_view bystanders =
     "api access secret auth trace";
 
 /// Whether the words before an ending leave it its meaning.
-bool allows(Role role, const Words& start, std::string_view ending) {
+bool allows(Role role, const NameWords& start, std::string_view ending) {
   switch (role) {
     case Role::key:
       return !has_any(start, bystanders) && !has_any(start, "idempotency partition routing") &&
@@ -95,7 +95,7 @@ Scope scope_of_word(std::string_view word) {
 
 NameMeaning likely_role_of_name(std::string_view name) {
   if (const NameMeaning known = role_of_name(name); known.role != Role::skip) return known;
-  Words start = words_of(name);
+  NameWords start = words_of_name(name);
   NameMeaning likely;
   // The longest ending wins, so that `size_kb` keeps its unit.
   for (std::string ending; start.size() > 1;) {
@@ -110,7 +110,7 @@ NameMeaning likely_role_of_name(std::string_view name) {
 Scope scope_of_name(std::string_view name) {
   if (is_named(name, "servername")) return Scope::site;
   if (is_named(name, "rangestart startbyte")) return Scope::part;
-  Words words = words_of(name.substr(0, name.find_first_of("([")));
+  NameWords words = words_of_name(name.substr(0, name.find_first_of("([")));
   if (has_any(words, bystanders) || has_any(words, "is has num n http protocol tls ssl"))
     return is_named(name, "httphost httpquery") ? scope_of_word(words.back()) : Scope::none;
   while (words.size() > 1 && is_among(words.back(), identifiers)) words.pop_back();
@@ -125,12 +125,13 @@ Scope scope_of_name(std::string_view name) {
 }
 
 bool names_a_bystander(std::string_view name) {
-  const Words words = words_of(name);
+  const NameWords words = words_of_name(name);
   return has_any(words, bystanders) || has_any(words, "ip agent ua pid tid thread comm exe");
 }
 
 bool names_an_outcome(std::string_view name) {
-  return has_any(words_of(name), "status code result hit latency duration elapsed ms us level");
+  return has_any(words_of_name(name),
+                 "status code result hit latency duration elapsed ms us level");
 }
 
 bool names_a_length(std::string_view name) {

@@ -19,7 +19,7 @@ struct Names {
 };
 
 // In the order of `Role`. Portuguese is there for the files of the Memshare and nginx studies.
-constexpr std::array<Names, role_count> names = {
+constexpr std::array<Names, role_count> names_by_role = {
     {{"key",
       "keys cachekey keyid keyname keyhash anonymizedkey object objectid objectkey obj objid oid "
       "item itemid product productid produto chave url uri requesturi path block blockid page "
@@ -80,7 +80,8 @@ Meanings list_meanings() {
   Meanings meanings;
   for (std::size_t index = 0; index < role_count; ++index) {
     const auto role = static_cast<Role>(index);
-    const std::array lists = {names[index].own, names[index].usual, names[index].doubtful};
+    const std::array lists = {names_by_role[index].own, names_by_role[index].usual,
+                              names_by_role[index].doubtful};
     for (int doubt = 0; doubt < 3; ++doubt) {
       for (const std::string_view name : split(lists[static_cast<std::size_t>(doubt)], ' ')) {
         if (name.empty()) continue;
@@ -109,14 +110,14 @@ std::string letters_of(std::string_view name) {
 }  // namespace
 
 std::string_view name_of(Role role) {
-  return role == Role::skip ? "_" : names[static_cast<std::size_t>(role)].own;
+  return role == Role::skip ? "_" : names_by_role[static_cast<std::size_t>(role)].own;
 }
 
 Role parse_role(std::string_view name) {
   if (trim(name) == "_") return Role::skip;
   if (const Role role = role_of_name(name).role; role != Role::skip) return role;
   std::vector<std::string_view> known = {"_"};
-  for (const Names& role : names) known.push_back(role.own);
+  for (const Names& role : names_by_role) known.push_back(role.own);
   throw UsageError(unknown_name("column", name, known));
 }
 

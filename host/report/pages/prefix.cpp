@@ -141,7 +141,7 @@ BarChart routes_chart(std::span<const Result> results, const BlockScale& scale) 
   return chart;
 }
 
-DataTable results_table(const Table& table) {
+DataTable hits_table(const Table& table) {
   DataTable shown{.title = "Hits",
                   .caption = "Sizes are those of one replica. prefix.csv has every column.",
                   .table = table,
@@ -175,7 +175,7 @@ std::vector<Section> sections_of(LineChart curve, std::span<const Result> result
     sections.push_back({"Tiers", {std::move(tiers)}});
   if (BarChart routes = routes_chart(results, scale); !routes.categories.empty())
     sections.push_back({"Replicas", {std::move(routes)}});
-  sections.push_back({"All results", {results_table(table)}});
+  sections.push_back({"All results", {hits_table(table)}});
   return sections;
 }
 

@@ -7,7 +7,7 @@
 namespace cachescope::report {
 namespace {
 
-constexpr std::size_t most_described = 16;
+constexpr std::size_t most_described_curves = 16;
 
 std::string label_of(const TierCurve& curve, std::uint64_t page_bytes) {
   const std::uint64_t local = curve.results.front().deployment.caches.local;
@@ -49,7 +49,7 @@ BarChart shares_chart(const TierCurve& curve, std::uint64_t page_bytes) {
   return chart;
 }
 
-DataTable results_table(const Table& table) {
+DataTable traffic_table(const Table& table) {
   return {.title = "Time and traffic",
           .caption = "tier.csv also counts the messages and the prefetched pages.",
           .table = table,
@@ -68,7 +68,7 @@ DataTable results_table(const Table& table) {
 
 Findings tier_findings(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
   Findings findings;
-  for (const TierCurve& curve : curves.first(std::min(curves.size(), most_described))) {
+  for (const TierCurve& curve : curves.first(std::min(curves.size(), most_described_curves))) {
     const std::string label = label_of(curve, page_bytes);
     const std::string devices = devices_of(curve.results.front().deployment);
     const tier::Result* pick = tier::worth_having(curve.results);
@@ -103,7 +103,7 @@ Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes,
     }
     std::ranges::sort(series.points, {}, &Point::x);
     if (series.points.size() == 1) series.stroke = Stroke::dots;
-    if (shares.tabs.size() < most_described) {
+    if (shares.tabs.size() < most_described_curves) {
       shares.tabs.push_back({series.name, shares_chart(curve, page_bytes)});
     }
     speedup.series.push_back(std::move(series));
@@ -113,7 +113,7 @@ Page tier_page(std::span<const TierCurve> curves, std::uint64_t page_bytes,
           .subtitle = subject,
           .sections = {{"Findings", {tier_findings(curves, page_bytes)}},
                        {"By remote size", {speedup, shares}},
-                       {"All results", {results_table(table)}}},
+                       {"All results", {traffic_table(table)}}},
           .files = {{"tier.csv", table}}};
 }
 

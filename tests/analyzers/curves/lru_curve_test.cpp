@@ -12,7 +12,6 @@
 namespace cachescope::testing {
 namespace {
 
-constexpr auto objects = Unit::objects;
 constexpr auto bytes = Unit::bytes;
 
 class LruCurve : public OnEveryBackend {
@@ -30,16 +29,16 @@ TEST_P(LruCurve, MatchesAListInEveryViewAndUnit) {
                                                .tenants = 3,
                                                .with_flags = seed % 2 == 1,
                                                .seed = seed});
-    const CurveOptions options{.sizes = {{objects, 40},
+    const CurveOptions options{.sizes = {{Unit::objects, 40},
                                          {bytes, 900},
-                                         {objects, 1},
+                                         {Unit::objects, 1},
                                          {bytes, 30},
-                                         {objects, 7},
+                                         {Unit::objects, 7},
                                          {bytes, 1},
                                          {bytes, 99},
-                                         {objects, 40},
+                                         {Unit::objects, 40},
                                          {bytes, 200},
-                                         {objects, 1000},
+                                         {Unit::objects, 1000},
                                          {bytes, 1ULL << 62}},
                                .tenants = static_cast<TenantView>(seed % 3),
                                .backend = GetParam()};
@@ -58,16 +57,17 @@ TEST_P(LruCurve, AnObjectLargerThanTheCacheEvictsNothing) {
 TEST_P(LruCurve, WarmupIsSimulatedAndNotCounted) {
   Workload workload = workload_of("A B C A B C");
   workload.warmup = 3;
-  EXPECT_EQ(counts_at(workload, {objects, 3}), (Counts{3, 3}));
+  EXPECT_EQ(counts_at(workload, {Unit::objects, 3}), (Counts{3, 3}));
   workload.warmup = 6;
-  EXPECT_EQ(counts_at(workload, {objects, 3}), Counts{});
+  EXPECT_EQ(counts_at(workload, {Unit::objects, 3}), Counts{});
 }
 
 TEST_P(LruCurve, MatchesAListWhereAllSizesAreEqual) {
   Workload workload = random_workload({.length = 500, .tenants = 2, .with_flags = true});
   workload.objects.size = Column(std::vector<std::uint64_t>(workload.objects.count(), 512));
-  const CurveOptions options{
-      {{bytes, 511}, {bytes, 512}, {objects, 9}, {bytes, 5000}}, TenantView::alone, GetParam()};
+  const CurveOptions options{{{bytes, 511}, {bytes, 512}, {Unit::objects, 9}, {bytes, 5000}},
+                             TenantView::alone,
+                             GetParam()};
   EXPECT_EQ(lru_curves(workload, options), model_curves(workload, options, "lru", model_lru));
 }
 
@@ -76,7 +76,7 @@ TEST_P(LruCurve, SampledIsNearTheExactCurveAndTheSameOnEveryBackEnd) {
       {.length = 30'000, .distinct = 8000, .largest_size = 100, .tenants = 2, .with_flags = true});
   const Sampling sampling = Sampling::at_rate(0.25);
   for (const TenantView view : {TenantView::alone, TenantView::shared}) {
-    CurveOptions options{{{objects, 2000}, {bytes, 50'000}}, view, Backend::cpu};
+    CurveOptions options{{{Unit::objects, 2000}, {bytes, 50'000}}, view, Backend::cpu};
     const auto exact = lru_curves(workload, options);
     const auto on_cpu = sampled_lru_curves(workload, options, sampling);
     options.backend = GetParam();
@@ -96,8 +96,9 @@ INSTANTIATE_TEST_SUITE_P(Backends, LruCurve, every_backend(), name_of_backend);
 
 TEST(CpuCurve, MatchesAListAcrossCompactionsOnEveryInstructionSet) {
   const Workload workload = random_workload({.length = 20'000, .distinct = 60, .largest_size = 50});
-  const CurveOptions options{.sizes = {{objects, 5}, {objects, 45}, {bytes, 40}, {bytes, 1000}},
-                             .backend = Backend::cpu};
+  const CurveOptions options{
+      .sizes = {{Unit::objects, 5}, {Unit::objects, 45}, {bytes, 40}, {bytes, 1000}},
+      .backend = Backend::cpu};
   const auto expected = model_curves(workload, options, "lru", model_lru);
   for (const std::string& target : simd::available_targets()) {
     const simd::ScopedTarget scope(target);
@@ -120,7 +121,7 @@ TEST(CpuCurve, MatchesAListWhereMostObjectsSinkBelowEverySize) {
   for (std::uint64_t seed = 0; seed < 3; ++seed) {
     const Workload workload = random_workload(
         {.length = 12'000, .distinct = 300, .largest_size = 50, .tenants = 2, .seed = seed});
-    const CurveOptions options{{{objects, 3}, {objects, 20}, {bytes, 25}, {bytes, 400}},
+    const CurveOptions options{{{Unit::objects, 3}, {Unit::objects, 20}, {bytes, 25}, {bytes, 400}},
                                static_cast<TenantView>(seed),
                                Backend::cpu};
     EXPECT_EQ(lru_curves(workload, options), model_curves(workload, options, "lru", model_lru))
@@ -160,7 +161,7 @@ TEST(CpuCurve, IsExactAtEverySizeBelowTheLargestObjectToo) {
     for (const std::uint64_t size : workload.objects.size)
       skewed.push_back(size * size * size / 16);
     workload.objects.size = Column(skewed);
-    const Unit unit = seed < 3 ? objects : bytes;
+    const Unit unit = seed < 3 ? Unit::objects : bytes;
     CurveOptions options{.tenants = static_cast<TenantView>(seed % 3), .backend = Backend::cpu};
     for (std::uint64_t size = 1; size <= 160; ++size) options.sizes.push_back({unit, size});
     const auto expected = model_curves(workload, options, "lru", model_lru);

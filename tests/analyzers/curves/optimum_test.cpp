@@ -8,8 +8,6 @@
 namespace cachescope::testing {
 namespace {
 
-constexpr auto objects = Unit::objects;
-
 /// Evicts the object whose next use is farthest. A use that cannot be a counted hit is none.
 CacheModel model_belady(Bypass bypass) {
   return [bypass](const Workload& workload, const std::vector<Position>& accesses, CacheSize size) {
@@ -42,9 +40,12 @@ TEST(Optimum, MatchesEvictingTheFarthestUse) {
                                                .tenants = 3,
                                                .with_flags = seed >= 6,
                                                .seed = seed});
-    const CurveOptions options{
-        .sizes = {{objects, 20}, {objects, 1}, {objects, 2}, {objects, 7}, {objects, 500}},
-        .tenants = static_cast<TenantView>(seed % 3)};
+    const CurveOptions options{.sizes = {{Unit::objects, 20},
+                                         {Unit::objects, 1},
+                                         {Unit::objects, 2},
+                                         {Unit::objects, 7},
+                                         {Unit::objects, 500}},
+                               .tenants = static_cast<TenantView>(seed % 3)};
     const Bypass bypass = seed % 2 == 0 ? Bypass::yes : Bypass::no;
     const auto expected = model_curves(
         workload, options, bypass == Bypass::yes ? "opt" : "opt:bypass=no", model_belady(bypass));
@@ -56,7 +57,7 @@ TEST(Optimum, MatchesEvictingTheFarthestUse) {
 }
 
 TEST(Optimum, KeepsPartOfALoop) {
-  const auto rows = optimum_curves(workload_of("A B C A B C"), {{{objects, 2}}}, Bypass::yes);
+  const auto rows = optimum_curves(workload_of("A B C A B C"), {{{Unit::objects, 2}}}, Bypass::yes);
   EXPECT_EQ(rows.front().counts, (Counts{6, 2}));
 }
 

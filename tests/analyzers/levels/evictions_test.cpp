@@ -13,15 +13,16 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-const std::vector<CacheSize> sizes = {
+const std::vector<CacheSize> eviction_sizes = {
     {Unit::objects, 2}, {Unit::objects, 45}, {Unit::bytes, 70}, {Unit::bytes, 1200}};
 
 TEST(Evictions, LruChangesNothing) {
   const std::vector<std::string> schemes = {"shared", "equal", "memshare:reserved=0%,50%,100%",
                                             "memshare:shadow=5:idle-tax=50%:idle-period=300"};
   for (const Workload& workload : varied_workloads(4)) {
-    const TenantAnalysis plain = shared_by(workload, schemes, sizes);
-    const TenantAnalysis named = shared_by(workload, schemes, sizes, {.evictions = {"lru"}});
+    const TenantAnalysis plain = shared_by(workload, schemes, eviction_sizes);
+    const TenantAnalysis named =
+        shared_by(workload, schemes, eviction_sizes, {.evictions = {"lru"}});
     ASSERT_EQ(plain.sharings.size(), named.sharings.size());
     for (std::size_t row = 0; row < plain.sharings.size(); ++row) {
       const Sharing& expected = plain.sharings[row];
@@ -49,8 +50,9 @@ TEST_P(EveryEviction, IsItselfForOneTenant) {
   for (const Workload& workload : varied_workloads(1)) {
     for (const std::string& spec : {GetParam(), GetParam() + ":admit=second"}) {
       const auto alone = sweep_of(workload, {spec}, "45,1200B");
-      const TenantAnalysis analysis = shared_by(workload, {"shared", "equal", "memshare"},
-                                                {sizes[1], sizes[3]}, {.evictions = {spec}});
+      const TenantAnalysis analysis =
+          shared_by(workload, {"shared", "equal", "memshare"},
+                    {eviction_sizes[1], eviction_sizes[3]}, {.evictions = {spec}});
       for (std::size_t row = 0; row < analysis.sharings.size(); ++row) {
         const Sharing& sharing = analysis.sharings[row];
         if (!is_alike && sharing.scheme == "memshare" &&
@@ -65,7 +67,7 @@ TEST_P(EveryEviction, IsItselfForOneTenant) {
 /// Credits toss each tenant's room about, down to less than one object.
 TEST_P(EveryEviction, FollowsATenantsRoom) {
   for (const Workload& workload : varied_workloads(5)) {
-    std::vector<CacheSize> all = sizes;
+    std::vector<CacheSize> all = eviction_sizes;
     all.push_back({Unit::bytes, 1'000'000});
     const TenantAnalysis analysis = shared_by(workload, {"memshare:reserved=0%:credit=1,20%"}, all,
                                               {.evictions = {GetParam()}});
@@ -105,7 +107,7 @@ TEST(Evictions, WTinyLfuKeepsAllItsParametersInsideMemshare) {
       "ageing=3";
   const auto alone = sweep_of(workload, {grid}, "45");
   const TenantAnalysis analysis =
-      shared_by(workload, {"memshare"}, {sizes[1]}, {.evictions = {grid}});
+      shared_by(workload, {"memshare"}, {eviction_sizes[1]}, {.evictions = {grid}});
   for (std::size_t row = 0; row < analysis.sharings.size(); ++row)
     EXPECT_EQ(analysis.sharings[row].whole.counts, alone[row].counts) << alone[row].policy;
 }
@@ -144,8 +146,8 @@ TEST(Evictions, AMissThatIsRefusedIsStillHarm) {
 
 TEST(Evictions, GiveARowForEachCombinationAndTheirOwnBaseline) {
   const TenantAnalysis analysis =
-      shared_by(varied_workloads()[0], {"optimal", "shared", "memshare:credit=1,2"}, {sizes[1]},
-                {.evictions = {"fifo", "lfu"}});
+      shared_by(varied_workloads()[0], {"optimal", "shared", "memshare:credit=1,2"},
+                {eviction_sizes[1]}, {.evictions = {"fifo", "lfu"}});
   std::vector<std::string> names;
   names.reserve(analysis.sharings.size());
   for (const Sharing& sharing : analysis.sharings) names.push_back(sharing.name());
@@ -160,7 +162,7 @@ TEST(Evictions, GiveARowForEachCombinationAndTheirOwnBaseline) {
 TEST(Evictions, NameWhatCannotBe) {
   const auto error = [](const char* scheme, const char* eviction) {
     return error_of([&] {
-      shared_by(varied_workloads()[0], {scheme}, sizes, {.evictions = {eviction}},
+      shared_by(varied_workloads()[0], {scheme}, eviction_sizes, {.evictions = {eviction}},
                 {.memory = 10 << 20});
     });
   };
