@@ -12,14 +12,10 @@
 #include "traces/io/pieces.hpp"
 #include "traces/text/json_line.hpp"
 #include "traces/text/values.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope::prefix {
 namespace {
-
-/// Lists here are words between blanks.
-bool is_among(std::string_view word, std::string_view list) {
-  return std::ranges::count(split(list, ' '), word) > 0;
-}
 
 bool has_word(std::string_view name, std::string_view list) {
   return std::ranges::any_of(split(name, '_'),

@@ -54,7 +54,7 @@ void Pace::add(std::span<const Time> times) {
   if (times.empty()) return;
   if (records_ == 0) first_ = last_ = clock_ = times.front();
   records_ += times.size();
-  // Without comparisons, which vectors of 64 bits may lack.
+  // Sign bits stand in for comparisons, since SSE2 cannot compare 64-bit integers in vectors.
   Time signs = (times.front() - last_) | (times.front() - clock_);
   auto rises = static_cast<std::uint64_t>(last_ - times.front()) >> 63;
   for (std::size_t at = 1; at < times.size(); ++at) {

@@ -1,5 +1,6 @@
 #include "traces/reorder.hpp"
 
+#include "traces/column_of.hpp"
 #include "traces/renumbering.hpp"
 
 namespace cachescope {

@@ -8,6 +8,7 @@
 #include <queue>
 #include <tuple>
 
+#include "traces/column_of.hpp"
 #include "traces/column_writer.hpp"
 #include "traces/reorder.hpp"
 

@@ -8,25 +8,18 @@
 
 #include "support/error.hpp"
 #include "support/random.hpp"
-#include "traces/column_writer.hpp"
+#include "traces/column_of.hpp"
 #include "traces/rules/settle.hpp"
 
 namespace cachescope {
 namespace {
 
-constexpr std::size_t block_records = std::size_t{1} << 14;
-
 /// A record that steps back in time happens at the latest time so far.
 Column<Time> never_decreasing(const Column<Time>& times, const Execution& execution) {
   if (std::ranges::is_sorted(times)) return times;
-  ColumnWriter<Time> writer(execution);
   Time now = times[0];
-  for (Position at = 0; at < times.size();) {
-    for (Time& time : writer.extend(std::min<Position>(block_records, times.size() - at))) {
-      time = now = std::max(now, times[at++]);
-    }
-  }
-  return writer.finish();
+  return column_of<Time>(times.size(), execution,
+                         [&](Position at) { return now = std::max(now, times[at]); });
 }
 
 /// Every sum of sizes must fit a signed 64-bit integer.
@@ -149,16 +142,11 @@ Workload without_changes(const Workload& workload, const Execution& execution) {
   Workload fixed = workload;
   fixed.changes = {};
   if (workload.changes.traits.empty()) return fixed;
-  ColumnWriter<std::uint8_t> writer(execution);
-  for (Position at = 0; at < workload.accesses();) {
-    for (std::uint8_t& flags :
-         writer.extend(std::min<Position>(block_records, workload.accesses() - at))) {
-      flags = (workload.flags.empty() ? 0 : workload.flags[at]) |
-              (workload.is_outlived(at) ? AccessFlag::stale : 0);
-      ++at;
-    }
-  }
-  fixed.flags = writer.finish();
+  fixed.flags =
+      column_of<std::uint8_t>(workload.accesses(), execution, [&](Position at) -> std::uint8_t {
+        return (workload.flags.empty() ? 0 : workload.flags[at]) |
+               (workload.is_outlived(at) ? AccessFlag::stale : 0);
+      });
   return fixed;
 }
 

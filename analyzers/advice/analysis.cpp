@@ -5,6 +5,7 @@
 
 #include "analyzers/advice/policy_grid.hpp"
 #include "analyzers/advice/sizing_curve.hpp"
+#include "analyzers/aside.hpp"
 #include "analyzers/curves/optimum.hpp"
 #include "analyzers/registry/registry.hpp"
 #include "analyzers/sweep/evaluator.hpp"
@@ -73,17 +74,6 @@ SizeList list_of(const std::vector<CacheSize>& sizes) {
   for (const CacheSize size : sizes) list.add(size);
   return list;
 }
-
-/// For work beside the stage that is shown: it can be stopped and can leave notes.
-class Aside final : public Progress {
- public:
-  explicit Aside(Progress& shown) : shown_(shown) {}
-  void advance(std::uint64_t /*steps*/) override { shown_.advance(0); }
-  void note(std::string_view message) override { shown_.note(message); }
-
- private:
-  Progress& shown_;
-};
 
 /// Side by side, as none of the three keeps every thread busy.
 void add_optimum_and_footprints(Analysis& analysis, const Workload& workload,

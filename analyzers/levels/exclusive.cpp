@@ -89,7 +89,7 @@ class ExclusiveLevels final : public Simulation {
   std::uint64_t occupancy(std::size_t member) const override { return level(member).occupancy(); }
   const Level& level(std::size_t member) const { return member == 0 ? upper_ : lower_; }
 
-  // As the holder of the copies.
+  // What `Lifetimes` needs of the cache that holds the copies.
   bool contains(ObjectId object) const {
     return upper_.contains(object) || lower_.contains(object);
   }

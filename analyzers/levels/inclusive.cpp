@@ -1,5 +1,6 @@
 // The upper level's misses become a workload, so the lower level is a sweep like any other: it may
 // be a curve, a group of windows or a tuner, and one run of the upper level serves them all.
+#include "analyzers/aside.hpp"
 #include "analyzers/levels/runs.hpp"
 #include "analyzers/simulation/driven_order.hpp"
 #include "analyzers/sweep/bytes_written.hpp"
@@ -72,17 +73,6 @@ class Passed {
   ColumnWriter<KeyEvent> events_{execution_};
 };
 
-/// Keeps a run cancellable, without steps or stages of its own.
-class Unseen final : public Progress {
- public:
-  explicit Unseen(Progress& outer) : outer_(outer) {}
-  void advance(std::uint64_t /*steps*/) override { outer_.advance(0); }
-  void note(std::string_view message) override { outer_.note(message); }
-
- private:
-  Progress& outer_;
-};
-
 bool has_to_count(const Workload& workload, const BytesWritten& written,
                   const Candidate& candidate) {
   return workload.objects.has_sizes() && candidate.configuration->policy().order != nullptr &&
@@ -127,9 +117,9 @@ std::vector<LevelRows> run_inclusive(const Workload& workload, const Candidate& 
   simulation.reset();
   written.fill({&upper, 1}, {&above, 1});
 
-  Unseen unseen(*execution.progress);
+  Aside aside(*execution.progress);
   Execution inner = execution;
-  inner.progress = &unseen;
+  inner.progress = &aside;
   const Workload misses = passed.finish();
   std::vector<LevelRows> rows(lowers.size());
   for (const std::uint64_t seed : {execution.seed, execution.seed + 1}) {

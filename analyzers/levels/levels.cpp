@@ -19,7 +19,8 @@ void check_level(const PolicyInfo& policy, bool is_exclusive) {
   if (policy.server != Server::none) require_order(policy, "be one of two levels");
 }
 
-/// Both would be judged by what is worked out once for the whole trace, and not for its misses.
+/// Refuses the optimum and policies that cannot follow changes. They rely on expiry that is worked
+/// out once for the whole trace, which does not hold for the misses that a lower level sees.
 void check_against_changes(std::span<const Configuration> configurations) {
   for (const Configuration& configuration : configurations) {
     const PolicyInfo& policy = configuration.policy();
@@ -82,7 +83,7 @@ std::vector<LevelRows> run_pairs(const Workload& workload, std::span<const Candi
   return pairs;
 }
 
-/// The rows go through the candidates again and again.
+/// Row `i` belongs to the candidate `i` modulo their number.
 void mark_offline(std::span<const Candidate> candidates, std::span<Levels> rows) {
   for (std::size_t row = 0; row < rows.size(); ++row)
     rows[row].is_offline = candidates[row % candidates.size()].configuration->policy().is_offline;

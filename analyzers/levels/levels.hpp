@@ -25,7 +25,7 @@ struct Levels {
   Outcome both;
   /// Its requests are the upper level's misses. Empty where there is no lower level.
   std::optional<Outcome> below;
-  /// A level knows the future, so the row is a yardstick and is never picked.
+  /// A level knows the future, so the row is only for comparison and is never picked.
   bool is_offline = false;
 
   Counts above() const;

@@ -25,7 +25,7 @@ std::vector<Served> demand(const PromptTrace& trace, std::size_t tenants) {
   std::uint32_t seen = 0;
   for (std::size_t index = 0; index < trace.prompts.size(); ++index) {
     const Prompt& prompt = trace.prompts[index];
-    // Blocks are numbered as they first come, so a prompt's new ones are all up to its last.
+    // Blocks are numbered as they first come, so a prompt's new ones run from `seen` to its tail.
     const std::uint32_t fresh = std::max(seen, prompt.tail + 1) - seen;
     seen += fresh;
     if (index < trace.warmup) continue;

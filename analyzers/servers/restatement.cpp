@@ -8,7 +8,7 @@
 #include "analyzers/servers/server_simulation.hpp"
 #include "support/error.hpp"
 #include "support/random.hpp"
-#include "traces/reorder.hpp"
+#include "traces/column_of.hpp"
 #include "traces/rules/settle.hpp"
 
 namespace cachescope {

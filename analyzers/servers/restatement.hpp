@@ -26,11 +26,10 @@ Assumptions assumptions_for(const Workload& workload, const Configuration& confi
 /// - TTLs that outlast the log are there, and none is longer than `max_ttl`.
 /// - A key whose size or TTL was set before the log began has that of its own later writes, or else
 ///   of another key of its family.
-/// - A warm server has had the log played to it once before. If the traffic is steady, the log's
-/// end
-///   is like the time before its start. So that no request is helped by its own echo, that past
-///   lacks each key's first access, and a key that has no other is deleted before it is read.
-///   So is one that first comes too late in the log to have been in steady use.
+/// - A warm server has had the log played to it once before, because in steady traffic the log's
+///   end is like the time before its start. That earlier pass leaves out each key's first access,
+///   so that no request hits on its own copy. A key that is used only once, or that first comes too
+///   late in the log to have been in steady use, is deleted before it is read.
 Workload restate(const Workload& workload, const Assumptions& assumptions,
                  const Execution& execution);
 

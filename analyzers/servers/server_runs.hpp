@@ -53,7 +53,7 @@ class ServerRuns {
   const Workload& workload_;
   Execution execution_;
   Notes notes_;
-  /// Probes are the search's own, so what holds only for their sizes is not worth a note.
+  /// Set while a search tries sizes that the user did not ask for, which get no notes.
   bool is_probing_ = false;
   /// The latest only, as each can be twice as large as the workload.
   std::optional<std::pair<Assumptions, Workload>> restated_;

@@ -53,8 +53,8 @@ std::vector<Evaluation> run_schemes(Evaluator& evaluator, std::span<const Candid
   return evaluations;
 }
 
-/// An object's evictions tend to end alike, so it is the objects that count as draws. And what
-/// moves a tenant's misses moves its interference.
+/// The evictions of one object are not independent, so each sampled object counts as one draw. The
+/// error of the tenant's miss ratio is added, since what moves that also moves its interference.
 double interference_error(const Harm& sampled, std::uint64_t sampled_objects, double miss_error) {
   constexpr double normal_95 = 1.96;
   constexpr double least_error = 0.01;

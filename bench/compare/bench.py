@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,6 +17,11 @@ STANDARD_WORKLOAD = f"zipf --requests {STANDARD_REQUESTS} --objects 4000000 --al
 
 def announce(message: str) -> None:
     print(f"  {message}", file=sys.stderr, flush=True)
+
+
+def repeated(option: str, values: Iterable[str]) -> list[str]:
+    """The words that give an option once for each value."""
+    return [word for value in values for word in (option, value)]
 
 
 @dataclass
@@ -46,6 +51,16 @@ class Bench:
         if not shared:
             raise BenchError("set CACHESCOPE_SHARED to the directory that holds traces/")
         return Path(shared) / "traces"
+
+    def block_traces(self) -> list[Path]:
+        """Four public block traces, in the format that both sides read."""
+        traces = [self.real_traces() / "cloudphysics/cloudPhysicsIO.oracleGeneral.bin"]
+        self.data.mkdir(parents=True, exist_ok=True)
+        for volume in (1326, 3300, 6579):
+            source = self.real_traces() / f"tencent/tencentBlock.ns{volume}.sample.csv"
+            traces.append(self.data / f"tencent-{volume}.oracleGeneral")
+            self.cachescope("convert", source, "--to", "oracle", "-o", traces[-1])
+        return traces
 
     def cachescope(self, *arguments: object, threads: int = 1) -> Run:
         """The fastest of `repeat` whole runs, with CSV as its output."""

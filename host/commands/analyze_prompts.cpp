@@ -65,7 +65,7 @@ void PromptAnalysis::run(const TraceInput& input, SizeList& sizes, const Executi
       "the advice and prefix.csv follow whole prompts; the other CSV files count single blocks");
 }
 
-CommandResult PromptAnalysis::present(report::Page& page, const Table& released,
+CommandResult PromptAnalysis::present(report::Page& page, const Table& usual_advice,
                                       bool keeps_sections) const {
   const prefix::Advice& advice = advice_.value();  // NOLINT(bugprone-unchecked-optional-access)
   Table all = prefix_table(advice.curves, trace_, scale_);
@@ -93,7 +93,7 @@ CommandResult PromptAnalysis::present(report::Page& page, const Table& released,
                         cell_of(BlockScale{.bytes = scale_.tokens}.bytes_of(blocks)),
                         cell_of(scale_.bytes_of(blocks))});
   }
-  Table table{released.columns};
+  Table table{usual_advice.columns};
   append_rows(table, own);
   return {.table = std::move(table),
           .summary = fmt::format("{}: {}.\n\n{}{}", name_, page.subtitle,

@@ -20,8 +20,8 @@ class PromptAnalysis {
   explicit operator bool() const { return advice_.has_value(); }
 
   /// Puts the prefix cache in place of the page's sections, or before them, and adds prefix.csv.
-  /// Returns the advice, under the columns of `released` and its own.
-  CommandResult present(report::Page& page, const Table& released, bool keeps_sections) const;
+  /// Returns the advice, under the columns of `usual_advice` and its own.
+  CommandResult present(report::Page& page, const Table& usual_advice, bool keeps_sections) const;
 
  private:
   PromptOptions options_;

@@ -6,8 +6,8 @@
 
 #include "host/command.hpp"
 #include "host/options/outputs.hpp"
+#include "host/options/prefix_specs.hpp"
 #include "host/options/prompt_options.hpp"
-#include "host/options/what_if_options.hpp"
 #include "host/report/pages/prefix.hpp"
 
 namespace cachescope {
@@ -15,72 +15,8 @@ namespace {
 
 using Kind = Parameter::Kind;
 using prefix::Deployment;
-using prefix::Engine;
-using prefix::Route;
 
 constexpr std::array<const char*, prefix::tier_count> size_options = {"--size", "--host", "--ssd"};
-
-/// Each configuration of some specs, which may also be plain names between commas.
-std::vector<Configuration> expand(std::string_view kind, std::vector<PolicyInfo> known,
-                                  std::span<const std::string> specs) {
-  PolicyRegistry registry;
-  for (PolicyInfo& info : known) registry.add(std::move(info));
-  std::vector<std::string_view> names;
-  for (const auto& info : registry.all()) names.emplace_back(info->name);
-  const auto is_known = [&](std::string_view spec) {
-    return std::ranges::count(names, trim(spec.substr(0, spec.find(':')))) > 0;
-  };
-  std::vector<std::string> apart;
-  for (const std::string& spec : specs) {
-    bool takes_values = false;
-    for (const std::string_view part : split(spec, ',')) {
-      if (is_known(part)) {
-        apart.emplace_back(part);
-        takes_values = part.find(':') != std::string_view::npos;
-      } else if (takes_values) {
-        apart.back().append(",").append(part);
-      } else {
-        throw UsageError(unknown_name(kind, part.substr(0, part.find(':')), names));
-      }
-    }
-  }
-  return registry.expand(apart);
-}
-
-std::vector<Configuration> engines_of(std::span<const std::string> specs) {
-  const Parameter evict{"evict", Kind::word, "lru", "", 0, 0, {"lru", "lfu", "fifo"}};
-  return expand("engine",
-                {{.name = "vllm"}, {.name = "sglang", .parameters = {evict}}, {.name = "opt"}},
-                specs);
-}
-
-Engine engine_of(const Configuration& configuration) {
-  if (configuration.policy().name == "vllm") return Engine::vllm;
-  if (configuration.policy().name == "opt") return Engine::bound;
-  const std::string_view order = configuration.text("evict");
-  if (order == "lru") return Engine::sglang_lru;
-  return order == "lfu" ? Engine::sglang_lfu : Engine::sglang_fifo;
-}
-
-std::vector<prefix::Fleet> routers_of(std::span<const std::string> specs) {
-  const std::vector<Parameter> guard = {{"match", Kind::share},
-                                        {"lead", Kind::count, "", "", 0, 1e15},
-                                        {"ratio", Kind::number, "", "", 1}};
-  std::vector<prefix::Fleet> routers;
-  for (const Configuration& each : expand(
-           "route",
-           {{.name = "round-robin"}, {.name = "sticky"}, {.name = "prefix", .parameters = guard}},
-           specs)) {
-    prefix::Fleet& fleet = routers.emplace_back(prefix::Fleet{.route_name = each.name()});
-    if (each.policy().name == "sticky") fleet.route = Route::sticky;
-    if (each.policy().name != "prefix") continue;
-    fleet.route = Route::longest_prefix;
-    override_with(each, "match", fleet.least_match);
-    override_with(each, "lead", fleet.most_lead);
-    override_with(each, "ratio", fleet.most_ratio);
-  }
-  return routers;
-}
 
 /// Up to a size that never evicts: powers of two in bytes, or else round numbers of blocks.
 std::vector<CacheRoom> default_rooms(const PromptTrace& trace, const BlockScale& scale) {

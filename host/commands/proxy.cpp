@@ -127,8 +127,7 @@ class ProxyCommand final : public Command {
       throw UsageError(
           "--expiry does not apply to proxy, because nginx is neither eager nor lazy: an expired "
           "response stays, and may be served stale, until it is unused for long enough; set "
-          "--valid "
-          "and --inactive");
+          "--valid and --inactive");
     }
     if ((rules.writes != WriteRule::count && rules.writes != WriteRule::automatic) ||
         load.tenant_per_file || (sizes != SizeRule::first && sizes != SizeRule::automatic)) {

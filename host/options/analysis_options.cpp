@@ -45,8 +45,7 @@ void declare_specs(OptionList& options, std::string name, std::string help,
     if (is_way_of_sharing(spec)) {
       throw UsageError(
           fmt::format("'{}' is a way to share a cache between tenants; give it to `cachescope "
-                      "tenants --policy` "
-                      "or `cachescope analyze --policy`{}",
+                      "tenants --policy` or `cachescope analyze --policy`{}",
                       spec, spec == "optimal" ? " (or did you mean 'opt'?)" : ""));
     }
     keep(spec);

@@ -94,8 +94,7 @@ PromptTrace PromptOptions::load(const TraceInput& input, const Execution& execut
   if (input.is_loaded()) {
     throw UsageError(
         "a loaded trace keeps the blocks, but not the prompts that they belong to; give the path "
-        "of "
-        "its file");
+        "of its file");
   }
   PromptTrace trace = load_prompts(input.paths(), input.load_options(), block_tokens_, execution);
   set_warmup(trace, input.rules().warmup);
@@ -172,8 +171,8 @@ void note_prefix_assumptions(std::span<const prefix::Result> results, const Prom
   if (any([](const Result& result) { return result.served.oversized > 0; })) {
     progress.note(
         fmt::format("the longest prompt needs {} blocks. One that does not fit the GPU's cache, "
-                    "which an engine "
-                    "would refuse, counts as a miss and changes nothing; see the column oversized",
+                    "which an engine would refuse, counts as a miss and changes nothing; see the "
+                    "column oversized",
                     format_count(trace.longest_prompt())));
   }
   if (routes_by(prefix::Route::sticky) && !trace.has_sessions) {

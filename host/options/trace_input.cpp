@@ -159,7 +159,7 @@ void TraceInput::declare_rules(OptionList& options, bool takes_ttl_list) {
        {"ignore", WriteRule::ignore},
        {"aside", WriteRule::aside}},
       rules_.writes);
-  // Whoever gives a rule for writes means those of a web log too.
+  // A rule for writes also applies to a web log's, which are otherwise left out.
   writes.apply = [this, choose = writes.apply](std::string_view value) {
     choose(value);
     load_.format.keeps_web_writes = true;

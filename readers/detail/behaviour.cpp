@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "support/text.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope::proxy {
 namespace {
@@ -13,7 +14,7 @@ using Reach = Omission::Reach;
 constexpr std::size_t nowhere = std::string::npos;
 
 bool has_word(const Directive* directive, std::string_view word) {
-  return directive != nullptr && std::ranges::count(directive->arguments, word, lower_case) > 0;
+  return directive != nullptr && directive->has(word);
 }
 
 bool any_has_word(std::span<const Directive* const> directives, std::string_view word) {
@@ -112,8 +113,7 @@ void add_handler(const Scope& scope, Route& route, VariableNames& names) {
   const auto passes = [](const Directive& directive) { return directive.name.ends_with("_pass"); };
   const auto answers = [](const Directive& directive) {
     return directive.name.starts_with("content_by_lua") ||
-           std::ranges::count(split("js_content perl stub_status empty_gif echo", ' '),
-                              directive.name) > 0;
+           is_among(directive.name, "js_content perl stub_status empty_gif echo");
   };
   route.passes = scope.pass != nullptr || std::ranges::any_of(scope.own, passes);
   route.serves_files = !route.passes && std::ranges::none_of(scope.own, answers);

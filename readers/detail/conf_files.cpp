@@ -9,6 +9,7 @@
 #include "support/error.hpp"
 #include "support/text.hpp"
 #include "traces/io/text_file.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope::proxy {
 namespace {
@@ -45,11 +46,9 @@ bool is_message(std::string_view line) {
 
 /// nginx ships them. They say nothing about caching, and are seldom copied along.
 bool is_stock_file(std::string_view pattern) {
-  const auto stock = split(
-      "fastcgi_params fastcgi.conf proxy_params scgi_params uwsgi_params koi-utf koi-win win-utf "
-      "options-ssl-nginx.conf",
-      ' ');
-  return std::ranges::count(stock, pattern.substr(pattern.rfind('/') + 1)) > 0;
+  return is_among(pattern.substr(pattern.rfind('/') + 1),
+                  "fastcgi_params fastcgi.conf proxy_params scgi_params uwsgi_params koi-utf "
+                  "koi-win win-utf options-ssl-nginx.conf");
 }
 
 }  // namespace

@@ -183,6 +183,10 @@ const std::string& Directive::argument(std::size_t index) const {
   return arguments[index];
 }
 
+bool Directive::has(std::string_view word) const {
+  return std::ranges::count(arguments, word, lower_case) > 0;
+}
+
 Time Directive::duration(std::string_view text, Time bare_unit) const {
   constexpr Time day = 86'400 * one_second;
   constexpr Time longest = day * 365 * 1000;

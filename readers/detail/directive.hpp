@@ -23,6 +23,8 @@ struct Directive {
   std::string about(std::string_view text) const;
   [[noreturn]] void refuse(std::string_view cause) const;
   const std::string& argument(std::size_t index) const;
+  /// Whether an argument is `word`, which is in lower case, in any case.
+  bool has(std::string_view word) const;
 
   // Values as nginx writes them: `1h30m`, `512k`, `3`, `on`.
   Time duration(std::string_view text, Time bare_unit = one_second) const;

@@ -6,6 +6,7 @@
 
 #include "readers/detail/site.hpp"
 #include "support/text.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope::proxy {
 namespace {
@@ -13,10 +14,6 @@ namespace {
 using Reach = Omission::Reach;
 
 constexpr std::size_t last_bit = 63;
-
-bool is_among(std::string_view name, std::string_view names) {
-  return std::ranges::count(split(names, ' '), name) > 0;
-}
 
 /// `setting` is the name without `proxy_` or the like.
 Omission omission_of_setting(std::string_view setting, const Directive& directive, bool is_off) {

@@ -159,7 +159,8 @@ void LineParser::convert(const WebRecord& record, ParsedLine& parsed) {
   request.arrival = record.time;
   const std::string_view time = log_.logged(log_.places().time);
   if (parsed.duration > 0 && !log_.splitter().logs_arrival) {
-    // A fraction taken from a date in whole seconds would nearly always lose one more.
+    // A date is cut to whole seconds, so the duration is rounded to them too. Otherwise even a
+    // millisecond would move the request to the second before.
     const bool is_cut =
         record.time % one_second == 0 && time.find('.') == nowhere && time.find(':') != nowhere;
     request.arrival -=

@@ -12,10 +12,6 @@
 namespace cachescope::proxy {
 namespace {
 
-bool has_argument(const Directive& directive, std::string_view word) {
-  return std::ranges::count(directive.arguments, word, lower_case) > 0;
-}
-
 void add_validity(const Directive& directive, Rule& rule) {
   directive.argument(0);
   const Time duration = directive.duration(directive.arguments.back());
@@ -88,9 +84,8 @@ void settle_cache(Scope& scope) {
     return found.empty() ? nullptr : with_one_value(found.back());
   };
   const auto lists = [&](std::string_view name, std::string_view word) {
-    return std::ranges::any_of(scope.settings(name), [&](const Directive* directive) {
-      return has_argument(*directive, word);
-    });
+    return std::ranges::any_of(scope.settings(name),
+                               [&](const Directive* directive) { return directive->has(word); });
   };
   scope.cache = last("cache");
   if (scope.cache != nullptr && scope.cache->argument(0) == "off") scope.cache = nullptr;
@@ -176,7 +171,7 @@ Site::Site(const Directive& server, const Scope& http) {
     if (directive.name != "listen") continue;
     addresses.push_back(directive.argument(0));
     listens.push_back(&directive);
-    is_default |= has_argument(directive, "default_server") || has_argument(directive, "default");
+    is_default |= directive.has("default_server") || directive.has("default");
   }
   if (listens.empty()) listens.push_back(nullptr);
   if (addresses.empty()) addresses.emplace_back("80");

@@ -57,8 +57,10 @@ bool reaches_caches(std::span<const Site> sites, const Directive& upstream) {
     if (site.passes_to(name)) fronts.push_back(&site);
   }
   // One that no server names may be named by a variable.
-  for (const Site& site : fronts.empty() ? sites : sites.first(0)) {
-    if (passes_by_variable(site)) fronts.push_back(&site);
+  if (fronts.empty()) {
+    for (const Site& site : sites) {
+      if (passes_by_variable(site)) fronts.push_back(&site);
+    }
   }
   return std::ranges::none_of(fronts, &Site::caches) &&
          std::ranges::all_of(named(upstream.block, "server"), [&](const Directive* server) {

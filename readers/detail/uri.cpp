@@ -4,25 +4,17 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cstdint>
 #include <cstring>
 #include <ranges>
 
 #include "support/text.hpp"
+#include "traces/text/coded_byte.hpp"
 
 namespace cachescope::proxy {
 namespace {
 
 constexpr std::uint64_t each_byte = 0x0101'0101'0101'0101;
-
-/// From the two hexadecimal digits at the start of `text`.
-std::optional<char> coded_byte(std::string_view text) {
-  unsigned byte = 0;
-  if (text.size() < 2 || std::from_chars(&text[0], &text[0] + 2, byte, 16).ptr != &text[0] + 2)
-    return std::nullopt;
-  return static_cast<char>(byte);
-}
 
 /// The high bit of each byte of `word` that is `letter`.
 constexpr std::uint64_t bytes_equal(std::uint64_t word, char letter) {

@@ -84,7 +84,7 @@ class Layout {
     if (columns.empty()) return row[place(role)];
     std::string& text = empty_scratch();
     for (const std::size_t column : columns) append_part(row[column], text);
-    // Nothing but the bars between the parts is as empty as one cell.
+    // If every part is empty, the text is only the bars, and counts as an empty cell.
     return text.size() == columns.size() ? "" : std::string_view(text).substr(1);
   }
   static std::string& empty_scratch();

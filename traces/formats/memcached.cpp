@@ -1,9 +1,9 @@
 #include <algorithm>
-#include <charconv>
 #include <string>
 
 #include "support/text.hpp"
 #include "traces/formats/text.hpp"
+#include "traces/text/coded_byte.hpp"
 #include "traces/text/words.hpp"
 
 // The output of memcached's `watch fetchers mutations deletions`:
@@ -54,16 +54,13 @@ Time time_of(std::string_view text) {
 std::size_t decode_key(std::string_view encoded, std::string& key) {
   key.clear();
   for (std::size_t at = 0; at < encoded.size(); ++at) {
-    auto byte = static_cast<std::uint8_t>(encoded[at]);
+    std::optional<char> byte = encoded[at];
     if (byte == '%') {
-      const std::string_view digits = encoded.substr(at + 1, 2);
-      const char* const start = digits.data();
-      const char* const end = start + digits.size();
-      if (digits.size() < 2 || std::from_chars(start, end, byte, 16).ptr != end)
-        refuse_value("key", encoded, "percent-encoded");
+      byte = coded_byte(encoded.substr(at + 1));
+      if (!byte) refuse_value("key", encoded, "percent-encoded");
       at += 2;
     }
-    key += static_cast<char>(byte);
+    key += *byte;
   }
   const std::size_t length = key.size();
   const auto is_plain = [](char letter) { return letter > ' ' && letter <= '~' && letter != '%'; };

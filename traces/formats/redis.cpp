@@ -1,10 +1,10 @@
 #include <algorithm>
-#include <charconv>
 #include <string>
 
 #include "support/text.hpp"
 #include "traces/formats/redis_commands.hpp"
 #include "traces/formats/text.hpp"
+#include "traces/text/coded_byte.hpp"
 
 // The output of MONITOR: `1700000000.123456 [0 127.0.0.1:50000] "GET" "key"`. Replies are not
 // shown, so sizes come only from the values that are written.
@@ -19,12 +19,9 @@ char take_escape(std::string_view& rest) {
   constexpr std::string_view meanings = "\n\r\t\a\b";
   const char letter = rest.front();
   rest.remove_prefix(1);
-  unsigned code = 0;
-  const char* const digits = rest.data();
-  if (letter == 'x' && rest.size() >= 2 &&
-      std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2) {
+  if (const auto byte = letter == 'x' ? coded_byte(rest) : std::nullopt) {
     rest.remove_prefix(2);
-    return static_cast<char>(code);
+    return *byte;
   }
   const std::size_t known = letters.find(letter);
   return known == std::string_view::npos ? letter : meanings[known];

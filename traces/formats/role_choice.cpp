@@ -43,7 +43,7 @@ class Chooser : RoleDraft {
     if (role == Role::key) return !traits.has_addresses && !traits.is_clock();
     if (role == Role::offset || role == Role::sector) return has_offsets(column);
     if (role == Role::time && meanings_[column].doubt == hinted) {
-      // nginx has that name for a duration.
+      // nginx's `request_time` is a duration, even where it happens to rise.
       const bool may_count_up = !plain_name(table_.header[column]).starts_with("requesttime");
       return !traits.wanders &&
              (traits.has_dates || (may_count_up && traits.is_sorted && traits.varies()));
@@ -121,7 +121,7 @@ class Chooser : RoleDraft {
              (dates.is_sorted && 2 * dates.distinct > dates.filled + 1);
     };
     if (!clocks.empty() && is_better(clocks[0])) return true;
-    // Who gives their unit knows them to be times.
+    // A user who gives --time-unit knows that the column holds times.
     return traits.wanders && !options_.time_unit;
   }
 
@@ -129,7 +129,7 @@ class Chooser : RoleDraft {
     const Columns named = claimants(Role::time);
     const Columns clocks =
         claimants(Role::time, [&](std::size_t column) { return !is_latency(column); });
-    // Two times are two spellings of one.
+    // Several columns of times mostly spell the same moment, so the first will do.
     if (!clocks.empty()) {
       roles_[clocks.front()] = Role::time;
     } else if (!named.empty()) {

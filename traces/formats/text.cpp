@@ -67,8 +67,8 @@ void refuse_day_numbers(const TableSample& table, std::size_t column) {
     if (*days < year_1970 || *days > year_2100) return;
     if (!is_called_date && *days == std::floor(*days)) continue;
     const std::size_t decimals = plain.size() - std::min(plain.size(), plain.find('.') + 1);
-    // Any number with few decimals is a whole number of small parts, so those say nothing. Five are
-    // what a spreadsheet's cell shows, and no clock's habit.
+    // With few decimals, any number is a whole number of seconds of a day, which proves nothing.
+    // Exactly five is how a spreadsheet's cell shows a date, and is rare in a log.
     const bool is_on_the_clock =
         decimals == 5 || is_whole_parts(*days, decimals, seconds_per_day / 60) ||
         (decimals > 5 && is_whole_parts(*days, decimals, seconds_per_day)) ||

@@ -17,8 +17,8 @@ Time longest_fetch(const Column<Time>& times) {
   return has_whole_seconds ? one_second : one_second / 10;
 }
 
-/// Per tenant, or for all where there are none: whether a read without a size is a miss. It is
-/// where the trace has reads with and without, unless the tenant's own never have one.
+/// Per tenant, or for all where there are none: whether a read without a size is a miss. That holds
+/// if some reads of the trace lack a size, and some reads of the tenant have one.
 std::vector<std::uint8_t> sizes_tell_misses(const Trace& trace) {
   const Objects& objects = trace.objects;
   std::vector<std::uint8_t> has_sized(std::max<std::size_t>(objects.tenant_names.size(), 1));
@@ -86,7 +86,7 @@ class FillFinder {
     Time read_at;
     /// As the log last gave them. A size is forgotten with its value.
     std::uint64_t size;
-    /// Its object's, which is a cache miss away.
+    /// A copy of its size in `Objects`, which would cost a fetch from memory each time.
     std::uint64_t first_size;
     Time lifetime;
     Time expiry;

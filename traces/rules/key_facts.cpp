@@ -6,6 +6,7 @@
 
 #include "support/prefetch.hpp"
 #include "traces/label.hpp"
+#include "traces/text/digits.hpp"
 
 namespace cachescope {
 namespace {
@@ -24,7 +25,6 @@ void describe_name(const Trace& trace, ObjectId object, KeyFacts& facts) {
   std::size_t length = trace.server == Server::redis ? unescaped_length(key) : key.size();
   if (key.empty()) length = fmt::format_int(key_number(trace.objects, object)).size();
   facts.length = static_cast<std::uint16_t>(std::min<std::size_t>(length, UINT16_MAX));
-  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
   const std::string_view head(key.begin(), std::ranges::find_if(key, is_digit));
   const std::size_t colon = head.rfind(':');
   const std::string_view family = colon == std::string_view::npos ? head : head.substr(0, colon);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/text.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope {
 namespace {
@@ -27,10 +28,6 @@ Words words_of(std::string_view name) {
     before = letter;
   }
   return words;
-}
-
-bool is_among(std::string_view word, std::string_view list) {
-  return std::ranges::count(split(list, ' '), word) > 0;
 }
 
 bool has_any(const Words& words, std::string_view list) {

@@ -24,8 +24,8 @@ constexpr std::array<Names, role_count> names = {
       "keys cachekey keyid keyname keyhash anonymizedkey object objectid objectkey obj objid oid "
       "item itemid product productid produto chave url uri requesturi path block blockid page "
       "pageid contentid sku objectname blobname anonblobname blobid filepath urlpath pathname "
-      "blockno blocknum "
-      "blocknumber blkno pageno pagenum pagenumber hashedpathquery hashedhostpathquery",
+      "blockno blocknum blocknumber blkno pageno pagenum pagenumber hashedpathquery "
+      "hashedhostpathquery",
       "id name hash file filename fileid inode ino blob resource request query address"},
      {"time",
       "timestamp ts datetime optime clocktime realtime requesttimestamp eventtime arrivaltime "

@@ -39,6 +39,14 @@ inline std::string_view take_word(std::string_view& rest) {
   return word;
 }
 
+/// Whether a word is one of those that stand between blanks in `list`.
+inline bool is_among(std::string_view word, std::string_view list) {
+  while (!list.empty()) {
+    if (take_word(list) == word) return true;
+  }
+  return false;
+}
+
 inline void skip_words(std::string_view& rest, int count) {
   for (int word = 0; word < count; ++word) take_word(rest);
 }

@@ -36,8 +36,7 @@ constexpr std::array<Names, fact_count> names = {
       "host servername domain site"},
      {"status",
       "edgeresponsestatus downstreamstatus responsestatus status statuscode responsecode "
-      "httpstatus "
-      "httpstatuscode scstatus respstatus code response"},
+      "httpstatus httpstatuscode scstatus respstatus code response"},
      {"body_bytes_sent",
       "bodybytessent edgeresponsebodybytes responsebodysize downstreamcontentsize bodybytes "
       "respbodysize bytessent edgeresponsebytes responsesize responsebytes scbytes written size "
@@ -52,13 +51,6 @@ constexpr std::array<Names, fact_count> names = {
      {"cachescope_date", ""},
      {"cachescope_tenant", ""},
      {"request_time", "requesttime"}}};
-
-bool has_word(std::string_view words, std::string_view word) {
-  while (!words.empty()) {
-    if (take_word(words) == word) return true;
-  }
-  return false;
-}
 
 std::string letters_of(std::string_view name) {
   std::string letters = lower_case(name);
@@ -123,8 +115,8 @@ bool suits(Fact fact, std::string_view value) {
     case Fact::request_line:
       return parse_request_line(value).has_value();
     case Fact::method:
-      return has_word("get head post put delete patch options purge connect trace propfind",
-                      lower_case(trim(value)));
+      return is_among(lower_case(trim(value)),
+                      "get head post put delete patch options purge connect trace propfind");
     case Fact::host:
       // Several parsers of the common log format call the client `host`.
       return !is_address(value);
@@ -157,7 +149,7 @@ std::optional<int> doubt_of(Fact fact, std::string_view name) {
     const std::size_t dot = inner.find('.');
     const std::string container = letters_of(inner.substr(0, dot));
     const bool is_of_request = container == "request" || container == "req";
-    if (dot == std::string_view::npos || !has_word(containers, container) ||
+    if (dot == std::string_view::npos || !is_among(container, containers) ||
         (is_of_request && fact == Fact::bytes))
       return doubt_by_role(fact, name);
     inner.remove_prefix(dot + 1);

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from compare import STANDARD_REQUESTS, STANDARD_SIZE, Bench, at_most
+from compare.bench import repeated
 from compare.peer import CLASSES
-from compare.process import measure
 from compare.suites import sampling
 
 SECOND = [spec for spec in CLASSES if spec.endswith(":admit=second")]
@@ -23,14 +23,9 @@ SHOPS = "zipf --requests 10000000 --objects 3000000 --seed 1 --tenants 5000 --te
 
 def measure_second(bench: Bench) -> None:
     """Against the package's BloomFilterAdmissioner, on public traces."""
-    traces = [bench.real_traces() / "cloudphysics/cloudPhysicsIO.oracleGeneral.bin"]
-    for volume in sorted(bench.real_traces().glob("tencent/tencentBlock.*")):
-        traces.append(bench.data / f"{volume.stem}.oracleGeneral")
-        bench.data.mkdir(parents=True, exist_ok=True)
-        measure([str(bench.binary), "convert", str(volume), "-o", str(traces[-1]), "--to=oracle"])
-    policies = [word for spec in SECOND for word in ("--policy", spec)]
+    policies = repeated("--policy", SECOND)
     differences = []
-    for trace in traces:
+    for trace in bench.block_traces():
         sweep = ("sweep", trace, *policies, "--unit", "objects", "--size", "1%,10%,30%")
         for row in bench.cachescope(*sweep).rows:
             peer = bench.peer(row["policy"], trace, int(row["size"]))
@@ -73,7 +68,7 @@ def measure_tenants(bench: Bench) -> None:
 def measure_parts(bench: Bench) -> None:
     """Tenants that are alike gain nothing from Memshare, so any gap comes from the moving room."""
     trace = bench.workload("alike.cst", ALIKE)
-    evictions = [word for spec in WITH_PARTS.split() for word in ("--evict", spec)]
+    evictions = repeated("--evict", WITH_PARTS.split())
     gaps: dict[str, list[float]] = defaultdict(list)
     for unit in ("objects", "bytes"):
         schemes = ("--policy", "equal", "--policy", "memshare", "--unit", unit, "--size", "5%")

@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import mean
 
 from compare import Bench, at_least, at_most
+from compare.bench import repeated
 from compare.suites.sweep import GRID
 
 SIZES = "5%,10%,20%,40%"
@@ -94,7 +95,7 @@ def judge(bench: Bench, name: str, groups: Sequence[Sequence[Estimate]]) -> None
 def compare_specs(bench: Bench, specs: Sequence[str]) -> None:
     by_policy: Estimates = defaultdict(list)
     in_bytes: list[Estimate] = []
-    policies = [word for spec in specs for word in ("--policy", spec)]
+    policies = repeated("--policy", specs)
     for trace, trace_format, unit in cases(bench):
         sweep = ("sweep", trace, "--format", trace_format, "--unit", unit, *policies)
         for row, truth in sampled_pairs(bench, *sweep):

@@ -135,12 +135,7 @@ def points_from_peer(bench: Bench, policy: str, trace: Path, sizes: str) -> list
 
 def measure_agreement(bench: Bench) -> None:
     """On four public block traces, at three sizes each."""
-    traces = [bench.real_traces() / "cloudphysics/cloudPhysicsIO.oracleGeneral.bin"]
-    bench.data.mkdir(parents=True, exist_ok=True)
-    for volume in (1326, 3300, 6579):
-        source = bench.real_traces() / f"tencent/tencentBlock.ns{volume}.sample.csv"
-        traces.append(bench.data / f"tencent-{volume}.oracleGeneral")
-        bench.cachescope("convert", source, "--to", "oracle", "-o", traces[-1])
+    traces = bench.block_traces()
     for policy, limit in POINTS_ALLOWED.items():
         gaps = [
             abs(gap)

@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 from compare import STANDARD_SIZE, Bench, at_least, at_most
+from compare.bench import repeated
 from compare.suites.sampling import GENERATORS
 
 AUTO = "wtinylfu:tune=auto"
@@ -159,7 +160,7 @@ def long_workloads(bench: Bench, names: Sequence[str]) -> Iterator[tuple[str, li
 
 def fewest_misses(bench: Bench, given: Sequence[object], specs: Sequence[str]) -> list[float]:
     """The lowest miss ratio at each of the shares, in points."""
-    policies = [word for spec in specs for word in ("--policy", spec)]
+    policies = repeated("--policy", specs)
     by_size = defaultdict(list)
     for row in bench.cachescope("sweep", *given, "--size", ",".join(SHARES), *policies).rows:
         by_size[int(row["size"])].append(100 * float(row["miss_ratio"]))

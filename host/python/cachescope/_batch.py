@@ -16,7 +16,7 @@ from typing import Any
 
 from cachescope import _core, _tuner
 from cachescope._batch_cluster import Cluster, connect
-from cachescope._batch_sources import Source, name_of, source_of
+from cachescope._batch_sources import Source, source_of
 from cachescope._batch_store import Rows, Store
 from cachescope._batch_worker import LazyTrace, sweep_group
 from cachescope._call import (
@@ -25,6 +25,7 @@ from cachescope._call import (
     Value,
     as_list,
     keyword_arguments,
+    name_of,
     settings_of,
     spell,
 )

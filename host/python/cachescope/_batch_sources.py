@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cachescope import _arrow, _core
-from cachescope._call import Argument, read, reading_and_running, spell
+from cachescope._call import Argument, name_of, read, reading_and_running
 from cachescope._trace import Trace
 
 
@@ -25,10 +25,6 @@ class Source:
         """Otherwise rows from two states of the file could stand side by side."""
         if isinstance(self.trace, Path) and state_of(self.trace) != self.state:
             raise _core.Error(f"{self.name}: it changed during the batch")
-
-
-def name_of(given: object) -> str:
-    return "table" if _arrow.is_table(given) else spell(given)
 
 
 def state_of(file: Path) -> tuple[object, ...]:

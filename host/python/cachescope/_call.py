@@ -29,6 +29,10 @@ def spell(value: object) -> str:
     return os.fsdecode(value) if isinstance(value, bytes | os.PathLike) else str(value)
 
 
+def name_of(source: object) -> str:
+    return "table" if _arrow.is_table(source) else spell(source)
+
+
 def as_list(value: object) -> list[object]:
     is_one = isinstance(value, str | bytes) or _arrow.is_table(value)
     if isinstance(value, Iterable) and not is_one:
@@ -61,7 +65,7 @@ def run(command: str, arguments: Iterable[Argument]) -> Result:
 def read(arguments: Iterable[Argument]) -> Trace:
     listed = with_traces_listed(arguments)
     sources = traces_of(listed)
-    names = ["table" if _arrow.is_table(each) else spell(each) for each in sources]
+    names = list(map(name_of, sources))
     settings = list(settings_of(each for each in listed if each[0] != "trace"))
     layout = next((text for option, text, _ in settings if option == "--format"), "")
     with _arrow.Staging(layout) as staging:
