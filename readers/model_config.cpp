@@ -49,8 +49,7 @@ class Config {
       throw Error("it is not one whole JSON object");
     }
     for (const std::string nest : {"text_config.", "llm_config.", "language_config."}) {
-      const auto first = values_.lower_bound(nest);
-      if (nest_.empty() && first != values_.end() && first->first.starts_with(nest)) nest_ = nest;
+      if (nest_.empty() && has_under(nest)) nest_ = nest;
     }
   }
 
@@ -69,6 +68,12 @@ class Config {
   bool is_set(std::string_view name) const {
     return std::ranges::any_of(
         list(name), [](const std::string& value) { return !is_among(value, "false 0 0.0"); });
+  }
+
+  /// Whether the whole model has a field whose dotted name starts so.
+  bool has_under(const std::string& start) const {
+    const auto first = values_.lower_bound(start);
+    return first != values_.end() && first->first.starts_with(start);
   }
 
   /// Under the first of these names that is there.
@@ -187,6 +192,11 @@ Layers layers_of(const Config& config, bool is_latent) {
 
 std::uint64_t element_bytes(const Config& config, KvType type, std::vector<std::string>& notes) {
   if (type != KvType::automatic) return type == KvType::fp32 ? 4 : type == KvType::fp16 ? 2 : 1;
+  if (config.has_under("quantization_config.kv_cache_")) {
+    notes.emplace_back(
+        "its quantization_config describes a quantized cache, which is not assumed; --kv-dtype fp8 "
+        "takes it");
+  }
   std::string own = config.text("dtype");
   if (own.empty()) own = config.text("torch_dtype");
   if (own.starts_with("torch.")) own.erase(0, 6);
@@ -238,17 +248,26 @@ std::uint64_t head_size(const Config& config, std::vector<std::string>& notes) {
   return width / heads;
 }
 
+std::uint64_t kv_heads(const Config& config, std::vector<std::string>& notes) {
+  if (config.is_set("multi_query") && !config.is_set("new_decoder_architecture")) return 1;
+  if (const auto stated = config.count("num_key_value_heads num_kv_heads n_head_kv"))
+    return *stated;
+  // ChatGLM's files have a number of groups even where they are switched off.
+  const auto groups = config.count("multi_query_group_num");
+  if (groups && config.text("multi_query_attention") != "false") return *groups;
+  if (!groups && config.list("multi_query").empty()) {
+    notes.emplace_back(
+        "it has no num_key_value_heads, so each attention head is taken to have its own keys and "
+        "values; if the model shares them, add that field");
+  }
+  return config.need("num_attention_heads n_head");
+}
+
 LayerCost heads_cost(const Config& config, const Serving& serving, std::uint64_t element,
                      std::vector<std::string>& notes) {
   if (serving.type == KvType::fp8_packed)
     throw UsageError("--kv-dtype fp8_ds_mla is for a model with MLA, and this has none");
-  const bool has_one_head =
-      config.is_set("multi_query") && !config.is_set("new_decoder_architecture");
-  const std::uint64_t heads =
-      has_one_head ? 1
-                   : config.need(
-                         "num_key_value_heads num_kv_heads n_head_kv multi_query_group_num "
-                         "num_attention_heads n_head");
+  const std::uint64_t heads = kv_heads(config, notes);
   const std::uint64_t gpus = serving.tensor_parallel;
   if (heads % gpus != 0 && gpus % heads != 0) {
     throw UsageError(fmt::format(

@@ -19,21 +19,13 @@
 namespace cachescope {
 namespace {
 
-/// Short names where those tell the files apart, or else the paths.
-std::vector<std::string> tenant_names(std::span<const std::string> paths) {
-  std::multiset<std::string> short_names;
-  for (const std::string& path : paths) short_names.insert(short_name(path));
-  std::vector<std::string> names;
-  names.reserve(paths.size());
+void refuse_repeated_paths(std::span<const std::string> paths) {
   std::set<std::string> seen;
   for (const std::string& path : paths) {
-    if (!seen.insert(path).second) {
-      throw UsageError(fmt::format(
-          "{} is given twice, and --tenant-per-file needs a name for each tenant", path));
-    }
-    names.push_back(short_names.count(short_name(path)) == 1 ? short_name(path) : path);
+    if (seen.insert(path).second) continue;
+    throw UsageError(
+        fmt::format("{} is given twice, and --tenant-per-file needs a name for each tenant", path));
   }
-  return names;
 }
 
 template <class T>
@@ -232,9 +224,20 @@ std::uint64_t common_page(std::span<const std::string> paths, const FormatOption
 
 }  // namespace
 
+std::vector<std::string> tenant_names_of(std::span<const std::string> paths) {
+  std::multiset<std::string> short_names;
+  for (const std::string& path : paths) short_names.insert(short_name(path));
+  std::vector<std::string> names;
+  names.reserve(paths.size());
+  for (const std::string& path : paths)
+    names.push_back(short_names.count(short_name(path)) == 1 ? short_name(path) : path);
+  return names;
+}
+
 Trace load_tenants(std::span<const std::string> paths, const LoadOptions& options,
                    const Execution& execution) {
-  std::vector<std::string> names = tenant_names(paths);
+  refuse_repeated_paths(paths);
+  std::vector<std::string> names = tenant_names_of(paths);
   LoadOptions each = options;
   each.tenant_per_file = each.cuts_overlaps = false;
   if (options.tenant_prefix_end != '\0')

@@ -90,6 +90,26 @@ TEST(ModelConfig, FindsHeadsAsTheLibrariesDo) {
             0U);
 }
 
+TEST(ModelConfig, IgnoresGroupsOfHeadsThatAreSwitchedOff) {
+  constexpr std::string_view glm =
+      R"("num_layers": 28, "num_attention_heads": 32, "kv_channels": 128, "multi_query_group_num": 2)";
+  EXPECT_EQ(bytes_per_token(config(glm, R"("multi_query_attention": true)")),
+            28 * 2 * 2 * 128 * 2U);
+  EXPECT_EQ(bytes_per_token(config(glm, R"("multi_query_attention": false)")),
+            28 * 2 * 32 * 128 * 2U);
+}
+
+TEST(ModelConfig, SaysWhatItAssumesOfHeadsAndOfAQuantizedCache) {
+  const auto notes = [](const std::string& json) { return parse_model_config(json).notes; };
+  EXPECT_EQ(notes(config(llama, R"("quantization_config": {"kv_cache_scheme": null})")).size(), 1U);
+  EXPECT_THAT(
+      notes(config(llama, R"("quantization_config": {"kv_cache_scheme": {"num_bits": 8}})")).back(),
+      HasSubstr("a quantized cache"));
+  EXPECT_THAT(
+      notes(config(R"("n_layer": 2, "n_head": 4, "n_embd": 64, "dtype": "float16")")).back(),
+      HasSubstr("no num_key_value_heads"));
+}
+
 TEST(ModelConfig, RefusesByNameWhatItDoesNotUnderstand) {
   for (const auto& [fields, name] : std::vector<std::pair<std::string, std::string>>{
            {R"("mamba_d_state": 16, "time_step_limit": [0.0, Infinity])", "mamba_d_state"},
@@ -113,7 +133,7 @@ TEST(ModelConfig, RefusesByNameWhatItDoesNotUnderstand) {
               HasSubstr("head_dim is '-1'"));
 }
 
-std::string line(int time, int tokens, std::string_view ids, std::string_view more = {}) {
+std::string line(std::int64_t time, int tokens, std::string_view ids, std::string_view more = {}) {
   return fmt::format(R"({{{}"timestamp": {}, "input_length": {}, "hash_ids": [{}]}})"
                      "\n",
                      more, time, tokens, ids);
@@ -208,6 +228,33 @@ TEST_F(PrefixCommand, MergesFilesByTime) {
   EXPECT_EQ(hits({early, middle, "--order", "given", "--limit", "3"}, "3"), "8");
   EXPECT_EQ(hits({early, middle}), "16");
   EXPECT_EQ(hits({early, middle, "--tenant-per-file"}), "8");
+}
+
+TEST_F(PrefixCommand, ReadsUnixTimesInTheirOwnUnit) {
+  for (const char* fields : {"", R"("chat_id": 1, )"}) {
+    for (const std::int64_t per_second : {1, 1000, 1'000'000}) {
+      std::string text;
+      for (std::int64_t second = 1'750'000'000; second < 1'750'000'004; ++second)
+        text += line(second * per_second, 9, "1,2,3", fields);
+      const std::string trace = file(text);
+      EXPECT_EQ(hits({trace, "--warmup", "2s"}), "16") << text;
+      EXPECT_EQ(run_csv({"mrc", trace, "--size", "9", "--warmup", "2s"})[0].at("hits"), "6")
+          << text;
+    }
+  }
+  const std::string trace = file(line(1'750'000'000, 9, "1,2,3") + line(1'750'000'001, 9, "1,2,3"));
+  EXPECT_THAT(run({"prefix", trace}).err, HasSubstr("Unix times in seconds"));
+  EXPECT_THAT(run({"prefix", trace, "--time-unit", "ms", "--warmup", "1s"}).err,
+              HasSubstr("covers every prompt"));
+}
+
+TEST_F(PrefixCommand, KeepsFilesOfOneNameApartAsTenants) {
+  const ScratchDirectory other;
+  const std::string east = scratch.write("prompts.jsonl", line(0, 9, "1,2,3"));
+  const std::string west = other.write("prompts.jsonl", line(1, 9, "1,2,3"));
+  const auto rows =
+      run_csv({"prefix", east, west, "--size", "9", "--tenant-per-file", "--by-tenant"});
+  EXPECT_THAT(column(rows, "tenant"), ElementsAre("*", east, west));
 }
 
 std::string session(std::string_view name, std::string_view scope) {

@@ -43,11 +43,12 @@ class SessionParser final : public Parser {
 
 /// A block can be reused only after the same blocks. Where an id does not cover those, the key
 /// joins it to the key before it.
-std::unique_ptr<Parser> prompt_parser(const Sample& sample, TimeUnit own_unit,
-                                      bool ids_cover_prefix) {
-  const TimeUnit unit = sample.options.time_unit.value_or(own_unit);
+std::unique_ptr<Parser> prompt_parser(const Sample& sample, std::string_view format) {
+  const bool ids_cover_prefix = format == "mooncake";
+  const PromptTimes times = prompt_times(format, sample.bytes, sample.options.time_unit);
+  const TimeUnit unit = times.unit;
   const bool has_times = sample.bytes.find("\"timestamp\"") != std::string_view::npos;
-  return line_parser<JsonLine>(
+  auto parser = line_parser<JsonLine>(
       {.time = has_times}, [=](std::string_view line, JsonLine& json, RecordBatch& batch) {
         const auto values = json.parse(line);
         Record record;
@@ -65,26 +66,25 @@ std::unique_ptr<Parser> prompt_parser(const Sample& sample, TimeUnit own_unit,
           throw BadRecord("there is no field hash_ids");
         return !is_first;
       });
+  if (!times.note.empty()) parser->notes.push_back(times.note);
+  return parser;
 }
 
 }  // namespace
 
 Format mooncake_format() {
-  return {
-      .name = "mooncake",
-      .description = "Mooncake's LLM traces; each block of a prompt is a request",
-      .checked_on_real_file = true,
-      .recognise = [](const Sample& sample) { return match_prompts(sample, "mooncake"); },
-      .open =
-          [](const Sample& sample) { return prompt_parser(sample, TimeUnit::milliseconds, true); }};
+  return {.name = "mooncake",
+          .description = "Mooncake's LLM traces; each block of a prompt is a request",
+          .checked_on_real_file = true,
+          .recognise = [](const Sample& sample) { return match_prompts(sample, "mooncake"); },
+          .open = [](const Sample& sample) { return prompt_parser(sample, "mooncake"); }};
 }
 
 Format qwen_format() {
-  return {
-      .name = "qwen",
-      .description = "Qwen's (Bailian) LLM traces; each block of a prompt is a request",
-      .recognise = [](const Sample& sample) { return match_prompts(sample, "qwen"); },
-      .open = [](const Sample& sample) { return prompt_parser(sample, TimeUnit::seconds, false); }};
+  return {.name = "qwen",
+          .description = "Qwen's (Bailian) LLM traces; each block of a prompt is a request",
+          .recognise = [](const Sample& sample) { return match_prompts(sample, "qwen"); },
+          .open = [](const Sample& sample) { return prompt_parser(sample, "qwen"); }};
 }
 
 Format sessions_format() {

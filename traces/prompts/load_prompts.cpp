@@ -10,6 +10,7 @@
 #include "support/text.hpp"
 #include "traces/formats/format.hpp"
 #include "traces/load.hpp"
+#include "traces/merge.hpp"
 #include "traces/native/native.hpp"
 #include "traces/prompts/block_tokens.hpp"
 #include "traces/prompts/prompt_builder.hpp"
@@ -48,14 +49,15 @@ class PromptLoader {
   PromptLoader(const LoadOptions& options, const Execution& execution)
       : options_(options), execution_(execution) {}
 
-  void read(const std::string& path, std::size_t place) {
+  /// `name` is that of the tenant, where the file is one.
+  void read(const std::string& path, std::size_t place, const std::string& name) {
     Input input(path);
     const std::string_view format = choose_format(input, options_.format);
     if (!format_.empty() && format != format_)
       throw Error(fmt::format("it is {}, and the files before it are {}", format, format_));
     format_ = format;
     runs_.push_back({input.name(), place, trace_.prompts.size()});
-    file_name_ = short_name(path);
+    file_name_ = name;
     if (format == "sessions") {
       read_sessions(input);
     } else {
@@ -139,8 +141,8 @@ class PromptLoader {
       PromptBatch batch;
       std::uint64_t lines = 0;
     };
-    const TimeUnit unit = options_.format.time_unit.value_or(
-        format_ == "qwen" ? TimeUnit::seconds : TimeUnit::milliseconds);
+    const PromptTimes times = prompt_times(format_, input.sample(), options_.format.time_unit);
+    if (!times.note.empty()) execution_.progress->note(input.name() + ": " + times.note);
     const std::uint64_t scope = options_.tenant_per_file ? runs_.back().given_place : 0;
     const TenantId tenant = options_.tenant_per_file ? tenant_named(file_name_) : 0;
     std::vector<Slot> slots(pipeline_slots());
@@ -150,7 +152,7 @@ class PromptLoader {
         const std::string_view line = cursor.take_line();
         slot.lines = cursor.lines;
         if (is_remark(line)) continue;
-        slot.parser.parse_line(line, unit, slot.batch);
+        slot.parser.parse_line(line, times.unit, slot.batch);
         slot.batch.prompts.back().place = cursor.lines;
       }
     };
@@ -348,11 +350,12 @@ PromptTrace load_prompts(std::span<const std::string> paths, const LoadOptions& 
   if (options.interleave || options.tenant_prefix_end != '\0')
     throw UsageError("prompts take neither --interleave nor --tenant-by-prefix");
   PromptLoader loader(options, execution);
+  const std::vector<std::string> names = tenant_names_of(paths);
   std::size_t empty = 0;
   for (std::size_t place = 0; place < paths.size(); ++place) {
     naming_input(paths[place], [&] {
       try {
-        loader.read(paths[place], place);
+        loader.read(paths[place], place, names[place]);
       } catch (const EmptyInput&) {
         if (++empty == paths.size()) throw;
         execution.progress->note(input_name(paths[place]) + ": it is empty");

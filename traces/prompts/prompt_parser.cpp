@@ -5,8 +5,11 @@
 
 #include <algorithm>
 
+#include "support/quantity.hpp"
 #include "support/text.hpp"
 #include "traces/label.hpp"
+#include "traces/text/column_traits.hpp"
+#include "traces/text/json_table.hpp"
 #include "traces/text/table_sample.hpp"
 #include "traces/text/times.hpp"
 #include "traces/text/values.hpp"
@@ -39,7 +42,7 @@ std::uint32_t tokens_of(json::value value, std::string_view field) {
 }
 
 /// Nothing for null. pandas writes the whole numbers of a column with gaps as `7.0`.
-std::optional<std::uint64_t> name_of(json::value value, std::string_view field) {
+std::optional<std::uint64_t> id_of(json::value value, std::string_view field) {
   const bool is_number = value.type() == json::json_type::number;
   std::string_view text = text_of(value, field);
   if (is_number && text.ends_with(".0")) text.remove_suffix(2);
@@ -52,7 +55,7 @@ void read_ids(json::value value, PromptRecord& prompt, std::vector<std::uint64_t
   for (json::value element : value.get_array()) {
     std::uint64_t id = 0;
     if (element.get_uint64().get(id) != simdjson::SUCCESS) [[unlikely]] {
-      const auto name = name_of(element, "one of hash_ids");
+      const auto name = id_of(element, "one of hash_ids");
       if (!name) throw BadRecord("one of hash_ids is empty");
       id = *name;
     }
@@ -77,9 +80,9 @@ PromptRecord read_line(json::object object, TimeUnit unit, std::vector<std::uint
     } else if (name == "timestamp") {
       prompt.time = read_time(text_of(field.value(), name), unit);
     } else if (name == "chat_id" || name == "session_id") {
-      prompt.chat = name_of(field.value(), name);
+      prompt.chat = id_of(field.value(), name);
     } else if (name == "parent_chat_id") {
-      prompt.parent_chat = name_of(field.value(), name);
+      prompt.parent_chat = id_of(field.value(), name);
       if (prompt.parent_chat == label_of("-1").value) prompt.parent_chat.reset();
     }
   }
@@ -202,6 +205,20 @@ std::string_view prompt_format_of(std::string_view start) {
   if (lines.empty() || !lines[0].starts_with('{') || lines[0].find("\"hash_ids\"") == nowhere)
     return {};
   return lines[0].find("\"chat_id\"") == nowhere ? "mooncake" : "qwen";
+}
+
+PromptTimes prompt_times(std::string_view format, std::string_view start,
+                         std::optional<TimeUnit> given) {
+  if (given) return {*given};
+  const TimeUnit own = format == "mooncake" ? TimeUnit::milliseconds : TimeUnit::seconds;
+  if (format == "sessions") return {own};
+  const TableSample table = tabulate_json(sample_lines(start, 1));
+  const std::string_view time = first_value(table, "timestamp");
+  const TimeUnit unit = time_unit_by_size(time);
+  if (unit == own || !try_number(time) || !is_unix_time(time)) return {own};
+  return {unit,
+          fmt::format("its times are taken for Unix times in {}; --time-unit gives another unit",
+                      name_of(unit))};
 }
 
 struct PromptParser::State {

@@ -57,6 +57,15 @@ inline bool is_prompt_format(std::string_view name) {
 /// The name of the format of prompts that a text starts as; empty if there is none.
 std::string_view prompt_format_of(std::string_view start);
 
+struct PromptTimes {
+  TimeUnit unit;
+  /// For the user, where the unit is neither theirs nor the format's.
+  std::string note;
+};
+/// The unit is the user's, or else that of a Unix time on the first line, or else the format's.
+PromptTimes prompt_times(std::string_view format, std::string_view start,
+                         std::optional<TimeUnit> given);
+
 /// simdjson behind a light header. Both functions throw BadRecord.
 class PromptParser {
  public:

@@ -31,13 +31,6 @@ bool is_path(std::string_view text) {
   return text.starts_with('/') || text.find("://") != std::string_view::npos;
 }
 
-bool is_unix_time(std::string_view text) {
-  constexpr Time year_1998 = 883'612'800 * one_second;
-  constexpr Time year_2100 = 4'102'444'800 * one_second;
-  const Time time = try_time(text, time_unit_by_size(text)).value_or(0);
-  return time > year_1998 && time < year_2100;
-}
-
 /// By Kendall's tau, the balance of the pairs that are in order and those that are not.
 bool has_no_trend(const std::vector<double>& values) {
   std::int64_t balance = 0;
@@ -69,6 +62,13 @@ void describe_order(const std::vector<double>& values, ColumnTraits& traits) {
 }
 
 }  // namespace
+
+bool is_unix_time(std::string_view text) {
+  constexpr Time year_1998 = 883'612'800 * one_second;
+  constexpr Time year_2100 = 4'102'444'800 * one_second;
+  const Time time = try_time(text, time_unit_by_size(text)).value_or(0);
+  return time > year_1998 && time < year_2100;
+}
 
 bool ColumnTraits::could_be_key() const {
   const bool is_useless = filled >= telling_rows && (!varies() || is_counter);

@@ -40,6 +40,9 @@ struct ColumnTraits {
   bool could_be_tenant() const;
 };
 
+/// Whether it lies between 1998 and 2100 in the unit that its size suggests.
+bool is_unix_time(std::string_view text);
+
 ColumnTraits traits_of(const TableSample& table, std::size_t column);
 
 }  // namespace cachescope

@@ -30,6 +30,15 @@ TableSample tabulate_json(std::span<const std::string_view> lines) {
   return table;
 }
 
+std::string_view first_value(const TableSample& table, std::string_view name) {
+  const auto column =
+      static_cast<std::size_t>(std::ranges::find(table.header, name) - table.header.begin());
+  for (const Cells& row : table.rows) {
+    if (column < row.size() && !row[column].empty()) return row[column];
+  }
+  return {};
+}
+
 void refuse_late_field(std::string_view name, std::string_view spec) {
   throw Error(
       fmt::format("the field {} first appears far into the file; to read it, give --format {}",

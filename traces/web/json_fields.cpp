@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "support/text.hpp"
+#include "traces/text/json_table.hpp"
 #include "traces/text/log_format.hpp"
 #include "traces/text/roles.hpp"
 #include "traces/text/times.hpp"
@@ -170,15 +171,6 @@ std::string JsonFields::spec() const {
   add("size", fields[Fact::bytes]);
   add("op", fields[Fact::method]);
   return spec;
-}
-
-std::string_view first_value(const TableSample& table, std::string_view name) {
-  const auto column =
-      static_cast<std::size_t>(std::ranges::find(table.header, name) - table.header.begin());
-  for (const Cells& row : table.rows) {
-    if (column < row.size() && !row[column].empty()) return row[column];
-  }
-  return {};
 }
 
 JsonFields find_fields(const TableSample& table) {

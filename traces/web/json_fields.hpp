@@ -59,7 +59,4 @@ class JsonFields {
 JsonFields find_fields(const TableSample& table);
 /// Whether they are those of a web log, and not of some other trace that has a field `url`.
 bool are_of_web_log(const JsonFields& fields, const TableSample& table);
-/// The first value of a field that is not empty.
-std::string_view first_value(const TableSample& table, std::string_view name);
-
 }  // namespace cachescope
