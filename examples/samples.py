@@ -51,7 +51,7 @@ def sizes(count: int, median: int) -> list[int]:
 
 def redis_log() -> Iterator[str]:
     """Ten minutes of MONITOR on a server that has been full for a while."""
-    server, size = Lru(6 * MIB), sizes(20_000, 1200)
+    server, size = Lru(7 * MIB // 2), sizes(20_000, 1200)
     yield "OK"
     for now, key in traffic(len(size), 1.0, 80, range(-300, 600)):
         name, ttl = (f"price:{key}", 120) if key % 4 == 0 else (f"product:{key}", 3600)

@@ -77,3 +77,11 @@ def test_links_lead_somewhere(page):
 def test_the_readme_leads_to_every_page():
     readme, *others = PAGES
     assert set(others) <= {ROOT / path for path, _ in links(readme)}
+
+
+def test_the_cpp_that_is_shown_is_the_example_that_is_compiled():
+    sources = "".join(path.read_text() for path in ROOT.glob("examples/extension/*pp"))
+    page = (ROOT / "docs/extending.md").read_text()
+    shown = ["\n".join(lines) for language, _, lines in blocks(page) if language == "cpp"]
+    assert len(shown) == 2
+    assert [code for code in shown if code not in sources] == []
