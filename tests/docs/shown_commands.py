@@ -36,7 +36,7 @@ NOTE = "cachescope: "
 OURS = re.compile(r"(^|[|;&]\s+)(cachescope|python3 examples/samples\.py) ")
 # Only these are run, so that a page's example for a live server never reaches one.
 PROGRAMS = {"cachescope", "python3", "awk", "cat", "cut", "echo", "grep", "gzip", "head", "ls"}
-PROGRAMS |= {"printf", "sed", "seq", "sort", "tail", "tr", "wc", "zcat"}
+PROGRAMS |= {"od", "printf", "sed", "seq", "sort", "tail", "tr", "wc", "zcat"}
 
 
 @dataclass
