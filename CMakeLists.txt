@@ -5,12 +5,14 @@ option(CACHESCOPE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CACHESCOPE_BENCHMARKS "Build the micro-benchmarks" OFF)
 option(CACHESCOPE_FUZZ "Build the fuzzers of the parsers; needs Clang" OFF)
 option(CACHESCOPE_PYTHON "Build the Python module" OFF)
+option(CACHESCOPE_UNITY "Compile each folder as one unit, which is quicker from scratch" ON)
 option(CACHESCOPE_WERROR "Treat warnings as errors" OFF)
 set(CACHESCOPE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/Toolchain.cmake)
 include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 include(cmake/Targets.cmake)
 
 # A folder may use only the folders above it; scripts/layers.py checks that.

@@ -19,11 +19,42 @@ function(cachescope_library name)
   set_target_properties(cachescope_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(cachescope_${name} PUBLIC cxx_std_20)
   target_link_libraries(cachescope_${name} ${ARGN})
+  cachescope_unite(cachescope_${name})
 endfunction()
 
 # For code off the hot path, where compile time matters more than run time.
 function(cachescope_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+endfunction()
+
+# The sources that `ARGN` names: files without their ending, and folders.
+function(cachescope_named_sources result)
+  set(all "")
+  foreach(name IN LISTS ARGN)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    if(NOT sources)
+      set(sources ${name}.cpp)
+    endif()
+    list(APPEND all ${sources})
+  endforeach()
+  set(${result} ${all} PARENT_SCOPE)
+endfunction()
+
+# Gives the named sources and folders other optimisation `flags` than their target's, in a release.
+function(cachescope_optimize flags)
+  cachescope_named_sources(sources ${ARGN})
+  if(CMAKE_BUILD_TYPE STREQUAL "Release")
+    set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}"
+                                SKIP_PRECOMPILE_HEADERS ON)
+  endif()
+endfunction()
+# A fifth quicker to compile than -O3, whose unrolling does little for code that chases pointers.
+set(cachescope_moderately -O2 -ftree-vectorize)
+
+# Makes one batch of small folders, each of which would spend most of its time on the headers.
+function(cachescope_batch name)
+  cachescope_named_sources(sources ${ARGN})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
 endfunction()
 
 # Parses the standard headers, and any that are named, once: they are a third of a file's time.

@@ -34,6 +34,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 warns falsely inside std::string's operator+ (GCC bug 105329).
   list(APPEND cachescope_flags -Wno-restrict -Wno-stringop-overflow)
 endif()
+if(CACHESCOPE_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC takes an included source for a header, where an unnamed namespace would be a mistake. Most
+  # batches fit in 512 MiB without its collecting garbage.
+  list(APPEND cachescope_flags -Wno-subobject-linkage --param=ggc-min-heapsize=524288)
+endif()
 if(CACHESCOPE_SANITIZE)
   list(APPEND cachescope_flags -fsanitize=${CACHESCOPE_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${CACHESCOPE_SANITIZE})

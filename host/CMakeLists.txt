@@ -4,8 +4,8 @@ cachescope_library(host PUBLIC cachescope::readers
 cachescope_compile_quickly(cachescope_host)
 cachescope_precompile(cachescope_host)
 # Tables can have millions of cells.
-set_source_files_properties(tables/table.cpp tables/outcome_table.cpp PROPERTIES
-                            COMPILE_OPTIONS $<$<CONFIG:Release>:-O2> SKIP_PRECOMPILE_HEADERS ON)
+cachescope_optimize(-O2 tables/table tables/outcome_table)
+cachescope_batch(top terminal)
 include(${PROJECT_SOURCE_DIR}/cmake/ReportAssets.cmake)
 cachescope_embed_report_assets(cachescope_host)
 set_source_files_properties(version.cpp PROPERTIES

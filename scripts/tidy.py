@@ -3,19 +3,26 @@
 A clean result is remembered under a hash of everything that could change it: the tool's version,
 the configuration, the flags, and the contents of the file and of each header that it includes.
 Paths count relative to the checkout, so that all of a user's checkouts share the results.
+
+Sources that the build compiles as one batch are checked together too, since parsing their headers
+takes most of the time. They are joined and not included, because some checks, and the static
+analyzer, look only at the main file. tidy_includes.cpp sees to it that each would compile alone.
 """
 
 import argparse
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
 import tempfile
+from bisect import bisect_right
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 
 TIDY = "clang-tidy-19"
@@ -24,7 +31,7 @@ SCAN_DEPENDENCIES = "clang-scan-deps-19"
 EXTRA_FLAGS = ["-w", "-Wno-error", "-Wno-unknown-warning-option"]
 # The static analyzer's default of 225,000 steps per function can take a minute for one file.
 EXTRA_FLAGS += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=15000"]
-PLUGIN_SOURCE = Path(__file__).resolve().with_name("tidy_scope.cpp")
+PLUGIN_SOURCES = sorted(Path(__file__).resolve().parent.glob("tidy_*.cpp"))
 
 
 @dataclass
@@ -35,17 +42,25 @@ class Unit:
     directory: Path
     compiler: str
     flags: list[str]
+    batch: Path
+    """The file that the build compiles: the source, or one that includes it among others."""
     inputs: set[Path] = field(default_factory=set)
     """The source and all that it includes; empty if that could not be found out."""
+
+
+def sources_of(compiled: Path, root: Path) -> list[Path]:
+    """What cmake/Unity.cmake has put into a batch; any other file stands for itself."""
+    if not compiled.name.endswith(".unity.cpp"):
+        return [compiled]
+    return [root / name for name in re.findall(r'#include "(.+)"', compiled.read_text())]
 
 
 def read_units(build: Path, root: Path) -> list[Unit]:
     units: dict[Path, Unit] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
+        batch = Path(entry["file"]).resolve()
         compiler, *flags = shlex.split(entry["command"])
-        is_ours = source.is_relative_to(root) and not source.is_relative_to(build)
-        if not is_ours or Path(compiler).name == "nvcc":
+        if Path(compiler).name == "nvcc":
             continue
         output = flags.index("-o")
         del flags[output : output + 2]
@@ -53,7 +68,10 @@ def read_units(build: Path, root: Path) -> list[Unit]:
         if precompiled := [at for at, flag in enumerate(flags) if flag.endswith("cmake_pch.hxx")]:
             del flags[precompiled[0] - 1 : precompiled[0] + 1]
         flags = [flag for flag in flags if flag not in ("-c", entry["file"])] + EXTRA_FLAGS
-        units.setdefault(source, Unit(source, Path(entry["directory"]), compiler, flags))
+        directory = Path(entry["directory"])
+        for source in sources_of(batch, root):
+            if source.is_relative_to(root) and not source.is_relative_to(build):
+                units.setdefault(source, Unit(source, directory, compiler, flags, batch))
     return list(units.values())
 
 
@@ -123,25 +141,54 @@ def build_plugin(store: Path, version: str) -> Path:
     if not plugin.exists():
         headers = subprocess.check_output(["llvm-config-19", "--includedir"], text=True).strip()
         partial = plugin.with_suffix(f".{os.getpid()}")
-        flags = ["-std=c++17", "-shared", "-fPIC", "-isystem", headers]
-        subprocess.run(["g++", *flags, PLUGIN_SOURCE, "-o", partial], check=True)
+        flags = ["-std=c++17", "-shared", "-fPIC", "-w", "-isystem", headers]
+        subprocess.run(["g++", *flags, *PLUGIN_SOURCES, "-o", partial], check=True)
         partial.replace(plugin)
     return plugin
 
 
-def check(unit: Unit, mark: Path, plugin: Path) -> bool:
-    run = subprocess.run(
-        [TIDY, "--quiet", f"--load={plugin}", str(unit.source), "--", *unit.flags],
-        cwd=unit.directory,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    if run.returncode != 0:
-        print(run.stdout or run.stderr, end="", flush=True)
-    elif unit.inputs and all(digest(path) == digest.__wrapped__(path) for path in unit.inputs):
-        mark.touch()  # only if nothing was edited meanwhile
-    return run.returncode == 0
+def run_tidy(units: list[Unit], plugin: Path) -> str | None:
+    """The findings in sources of one batch, if there are any."""
+    first = units[0]
+    texts = [f'#line 1 "{unit.source}"\n{unit.source.read_text()}\n' for unit in units]
+    command = [TIDY, "--quiet", f"--load={plugin}", str(first.source)]
+    with tempfile.TemporaryDirectory() as scratch:
+        if len(units) > 1:
+            # The joined text stands in for the first source, and so gets its configuration.
+            joined, overlay = Path(scratch, "joined.cpp"), Path(scratch, "overlay.json")
+            joined.write_text("".join(texts))
+            file = {"type": "file", "name": str(first.source), "external-contents": str(joined)}
+            mapping = {"version": 0, "use-external-names": False, "roots": [file]}
+            overlay.write_text(json.dumps(mapping))
+            command.append(f"--vfsoverlay={overlay}")
+        command += ["--", *first.flags]
+        run = subprocess.run(
+            command, cwd=first.directory, capture_output=True, text=True, check=False
+        )
+    if run.returncode == 0:
+        return None
+    findings = run.stdout or run.stderr
+    if len(units) == 1:
+        return findings
+
+    starts = list(accumulate((text.count("\n") for text in texts), initial=1))
+
+    def true_place(place: re.Match[str]) -> str:
+        index = bisect_right(starts, int(place[1]), hi=len(units)) - 1
+        return f"{units[index].source}:{int(place[1]) - starts[index]}"
+
+    findings = re.sub(rf"{re.escape(str(first.source))}:(\d+)", true_place, findings)
+    return re.sub(r"(?m)^ *\d+ \|", "      |", findings)  # the joined text's numbers
+
+
+def check(units: list[Unit], marks: dict[Path, Path], plugin: Path) -> bool:
+    if (findings := run_tidy(units, plugin)) is not None:
+        print(findings, end="", flush=True)
+        return False
+    for unit in units:
+        if unit.inputs and all(digest(path) == digest.__wrapped__(path) for path in unit.inputs):
+            marks[unit.source].touch()  # only if nothing was edited meanwhile
+    return True
 
 
 def main() -> int:
@@ -154,18 +201,21 @@ def main() -> int:
     store = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cachescope/tidy"
     store.mkdir(parents=True, exist_ok=True)
     version = subprocess.check_output([TIDY, "--version"], text=True).strip().splitlines()[0]
-    version += digest(PLUGIN_SOURCE)
+    version += "".join(map(digest, PLUGIN_SOURCES))
     plugin = build_plugin(store, version)
 
     units = read_units(arguments.build.resolve(), root)
     find_inputs(units)
-    units = select_units(units, {file.resolve() for file in arguments.files} - {PLUGIN_SOURCE})
-    units.sort(key=lambda unit: -len(unit.inputs))  # the slowest first, so that none runs alone
-    jobs = [(unit, store / cache_key(unit, root, version)) for unit in units]
-    jobs = [(unit, mark) for unit, mark in jobs if not mark.exists()]
+    units = select_units(units, {file.resolve() for file in arguments.files} - {*PLUGIN_SOURCES})
+    marks = {unit.source: store / cache_key(unit, root, version) for unit in units}
+    due = [unit for unit in units if not marks[unit.source].exists()]
+    batches: dict[Path, list[Unit]] = {}
+    for unit in due:
+        batches.setdefault(unit.batch, []).append(unit)
+    jobs = sorted(batches.values(), key=len, reverse=True)  # so that no long one runs alone
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        failures = list(pool.map(lambda job: check(job[0], job[1], plugin), jobs)).count(False)
-    print(f"clang-tidy: {len(jobs)} checked, {len(units) - len(jobs)} cached, {failures} failed")
+        failures = list(pool.map(lambda job: check(job, marks, plugin), jobs)).count(False)
+    print(f"clang-tidy: {len(due)} checked, {len(units) - len(due)} cached, {failures} failed")
     return 1 if failures else 0
 
 

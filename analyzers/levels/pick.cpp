@@ -12,7 +12,7 @@ namespace cachescope {
 namespace {
 
 using Indices = std::vector<std::size_t>;
-using Kind = LevelPick::Kind;
+using PickKind = LevelPick::Kind;
 
 /// The whole trace's online rows, by their pair of sizes, in the order of the rows.
 std::vector<Indices> contests_of(std::span<const Levels> wholes) {
@@ -72,7 +72,7 @@ std::vector<LevelPick> pick_levels(const Workload& workload, std::span<const Lev
       std::ranges::count(rows, all_tenants, [](const Levels& row) { return row.both.tenant; }));
   const auto loss = [&](std::size_t index) { return loss_of(rows[index], options); };
   const auto written = [&](std::size_t index) { return written_by(rows[index]); };
-  std::vector<std::pair<std::size_t, Kind>> chosen;
+  std::vector<std::pair<std::size_t, PickKind>> chosen;
   for (Indices& contest : contests_of(rows.first(wholes))) {
     if (options.budget) {
       const double allowance =
@@ -81,12 +81,12 @@ std::vector<LevelPick> pick_levels(const Workload& workload, std::span<const Lev
       std::erase_if(contest, [&](std::size_t index) {
         return static_cast<double>(written(index)) > allowance;
       });
-      if (contest.empty()) chosen.emplace_back(thriftiest, Kind::over_budget);
+      if (contest.empty()) chosen.emplace_back(thriftiest, PickKind::over_budget);
     }
     std::ranges::stable_sort(contest, {}, loss);
     for (const std::size_t index : contest) {
       if (loss(index) > loss(contest.front()) + options.pick.tie) break;
-      chosen.emplace_back(index, index == contest.front() ? Kind::best : Kind::tie);
+      chosen.emplace_back(index, index == contest.front() ? PickKind::best : PickKind::tie);
     }
   }
   std::vector<LevelPick> picks;

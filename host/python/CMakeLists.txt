@@ -11,9 +11,12 @@ file(MAKE_DIRECTORY ${package})
 cachescope_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${sources})
 target_link_libraries(_core PRIVATE cachescope::host)
+cachescope_unite(_core)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 # Our warnings are for our code.
 target_compile_options(nanobind-static PRIVATE -w)
+set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ${CACHESCOPE_UNITY}
+                      UNITY_BUILD_BATCH_SIZE 0)
 
 file(GLOB modules CONFIGURE_DEPENDS cachescope/*.*)
 foreach(module IN LISTS modules)

@@ -19,6 +19,24 @@ std::string_view format_argument;
 
 }  // namespace
 
+std::string refusal_of(std::string_view input) {
+  static const ThreadLimit one_thread(1);
+  try {
+    fuzz(input);
+    return {};
+  } catch (const Error& error) {
+    require(*error.what() != '\0', "an error has a message");
+    return error.what();
+  }
+}
+
+void read_arguments(std::span<char* const> arguments) {
+  constexpr std::string_view option = "--format=";
+  for (const std::string_view argument : arguments) {
+    if (argument.starts_with(option)) format_argument = argument.substr(option.size());
+  }
+}
+
 std::string_view chosen_format() { return format_argument; }
 
 void require(bool holds, std::string_view property) {
@@ -42,20 +60,11 @@ MemoryFile::~MemoryFile() { close(descriptor_); }
 }  // namespace cachescope::testing
 
 extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
-  constexpr std::string_view option = "--format=";
-  for (const std::string_view argument : std::span(*arguments, static_cast<std::size_t>(*count))) {
-    if (argument.starts_with(option))
-      cachescope::testing::format_argument = argument.substr(option.size());
-  }
+  cachescope::testing::read_arguments({*arguments, static_cast<std::size_t>(*count)});
   return 0;
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  static const cachescope::ThreadLimit one_thread(1);
-  try {
-    cachescope::testing::fuzz({reinterpret_cast<const char*>(bytes), size});
-  } catch (const cachescope::Error& error) {
-    cachescope::testing::require(*error.what() != '\0', "an error has a message");
-  }
+  cachescope::testing::refusal_of({reinterpret_cast<const char*>(bytes), size});
   return 0;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -9,6 +10,11 @@ namespace cachescope::testing {
 
 /// Each target defines this. An Error is a right answer; any other exception is a finding.
 void fuzz(std::string_view input);
+
+/// Runs the target on one thread. Returns the message of its Error, or nothing if it had none.
+std::string refusal_of(std::string_view input);
+
+void read_arguments(std::span<char* const> arguments);
 
 /// What follows `--format=` on the fuzzer's command line; empty without it.
 std::string_view chosen_format();

@@ -1,0 +1,70 @@
+# Unity builds: the sources of a folder are compiled as one batch, so that its headers are parsed,
+# and their templates instantiated, once. CMake's own batches cannot have flags of their own, and
+# name their sources by absolute paths, which keeps ccache from serving another clone.
+
+# Sets `result` to the name of the batch of `source`, or to nothing if it is compiled alone.
+function(cachescope_batch_of result source)
+  foreach(property COMPILE_DEFINITIONS COMPILE_OPTIONS HEADER_FILE_ONLY SKIP_UNITY_BUILD_INCLUSION
+          UNITY_GROUP)
+    get_property(${property} SOURCE ${source} PROPERTY ${property})
+  endforeach()
+  set(${result} "" PARENT_SCOPE)
+  cmake_path(IS_PREFIX CMAKE_CURRENT_BINARY_DIR ${source} is_generated)
+  if(is_generated OR NOT source MATCHES "\\.cpp$" OR COMPILE_DEFINITIONS OR HEADER_FILE_ONLY
+     OR SKIP_UNITY_BUILD_INCLUSION)
+    return()
+  endif()
+  cmake_path(RELATIVE_PATH source)
+  if(UNITY_GROUP)
+    set(name ${UNITY_GROUP})
+  elseif(source MATCHES "^([^/]+)/")
+    set(name ${CMAKE_MATCH_1})
+  else()
+    set(name top)
+  endif()
+  string(REGEX REPLACE "[^A-Za-z0-9-]" "" flags "${COMPILE_OPTIONS}")
+  set(${result} ${name}${flags} PARENT_SCOPE)
+endfunction()
+
+function(cachescope_write_batches target)
+  get_target_property(sources ${target} SOURCES)
+  set(batches "")
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    cachescope_batch_of(batch ${source})
+    if(batch)
+      list(APPEND batches ${batch})
+      list(APPEND members_${batch} ${source})
+    endif()
+  endforeach()
+  list(REMOVE_DUPLICATES batches)
+
+  foreach(batch IN LISTS batches)
+    set(text "")
+    foreach(source IN LISTS members_${batch})
+      cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+      string(APPEND text "#include \"${source}\"\n")
+    endforeach()
+    # scripts/tidy.py knows a batch by this ending.
+    set(file ${CMAKE_CURRENT_BINARY_DIR}/${target}.${batch}.unity.cpp)
+    file(CONFIGURE OUTPUT ${file} CONTENT "@text@" @ONLY)
+    list(GET members_${batch} 0 first)
+    get_property(options SOURCE ${first} PROPERTY COMPILE_OPTIONS)
+    get_property(skips SOURCE ${first} PROPERTY SKIP_PRECOMPILE_HEADERS)
+    set_source_files_properties(${file} PROPERTIES COMPILE_OPTIONS "${options}")
+    if(skips)
+      set_source_files_properties(${file} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    endif()
+    list(REMOVE_ITEM sources ${members_${batch}})
+    list(APPEND sources ${file})
+  endforeach()
+  set_property(TARGET ${target} PROPERTY SOURCES ${sources})
+endfunction()
+
+# Batches the sources of `target` by their first folder below the current one, or by their property
+# UNITY_GROUP. It waits for the end of the current file, which may yet give sources their own flags.
+function(cachescope_unite target)
+  if(CACHESCOPE_UNITY)
+    cmake_language(EVAL CODE "cmake_language(DEFER CALL cachescope_write_batches ${target})")
+  endif()
+endfunction()
