@@ -17,7 +17,8 @@ if(CACHESCOPE_CUDA)
   target_sources(cachescope_kernels PRIVATE on_cuda.cu)
   set_source_files_properties(without_cuda.cpp PROPERTIES HEADER_FILE_ONLY ON)
   # The host's part only starts kernels; the device's is optimised whatever the host's level.
-  set_source_files_properties(on_cuda.cu PROPERTIES COMPILE_OPTIONS
-                              "--extended-lambda;--expt-relaxed-constexpr;-Xcompiler=-O1")
+  string(REPLACE -O3 -O1 CMAKE_CUDA_FLAGS_RELEASE "${CMAKE_CUDA_FLAGS_RELEASE}")
+  set_source_files_properties(on_cuda.cu PROPERTIES
+                              COMPILE_OPTIONS "--extended-lambda;--expt-relaxed-constexpr")
   set_target_properties(cachescope_kernels PROPERTIES CUDA_STANDARD 17 CUDA_VISIBILITY_PRESET hidden)
 endif()
