@@ -32,4 +32,12 @@ cachescope_find_module(compression "libzstd;zlib;liblzma" "libzstd-dev;zlib1g-de
 cachescope_find_module(toml tomlplusplus libtomlplusplus-dev)
 cachescope_find_module(pcre2 libpcre2-8 libpcre2-dev)
 cachescope_find_module(xxhash libxxhash libxxhash-dev)
+# ISA-L reads gzip faster than zlib, and is optional. An installed cachescope says if it has it.
+if(NOT DEFINED cachescope_HAS_ISAL AND PkgConfig_FOUND)
+  pkg_check_modules(isal QUIET libisal)
+  set(cachescope_HAS_ISAL ${isal_FOUND})
+endif()
+if(cachescope_HAS_ISAL)
+  cachescope_find_module(isal libisal libisal-dev)
+endif()
 set(cachescope_library_packages ${cachescope_packages})

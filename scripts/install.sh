@@ -36,6 +36,13 @@ install_debian() {
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq --yes --no-install-recommends "${missing[@]}" >&2
+  # These come along with the first packages, where Debian has them for this machine.
+  while read -r package _; do
+    [[ -z $package || $package == \#* ]] || is_installed "$package" ||
+      "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --yes --no-install-recommends "$package" >&2 </dev/null ||
+      echo "dev: going on without $package" >&2
+  done <packages/optional.txt
   # Debian starts these as services. The tests run their own, so leave no server behind.
   for package in nginx redis-server memcached; do
     if [[ " ${missing[*]} " == *" $package "* && -d /run/systemd/system ]]; then

@@ -9,11 +9,22 @@
 #include "support/error.hpp"
 #include "support/prefetch.hpp"
 #include "support/quantity.hpp"
+#include "support/random.hpp"
 
 namespace cachescope {
 namespace {
 
 constexpr std::uint32_t no_id = ~std::uint32_t{0};
+/// The lines of one round are still in the CPU's cache for its second pass.
+constexpr std::size_t round_pairs = 2048;
+
+/// The number that a pair stands for if that is below `numbers`, and else `numbers`.
+std::uint32_t number_of(std::uint64_t hash, std::uint32_t check, std::size_t numbers) {
+  return static_cast<std::uint32_t>(
+      std::min<std::uint64_t>(unmix(hash) | (std::uint64_t{check} << 32), numbers));
+}
+
+std::size_t capacity_for(std::size_t count) { return std::bit_ceil(count + count / 3 + 8); }
 
 template <class T>
 T load(T& field, std::memory_order order = std::memory_order_relaxed) {
@@ -29,28 +40,69 @@ void Interner::intern(std::span<const std::uint64_t> hashes, std::span<const std
 }
 
 void Interner::find(Pairs pairs, std::vector<std::uint32_t>& unknown) const {
-  // The lines of one round are still in the CPU's cache for its second pass.
-  constexpr std::size_t round = 2048;
-  const std::size_t size = pairs.hashes.size();
   const std::shared_lock lock(*growth_);
-  if (slots_.empty()) std::ranges::fill(pairs.ids, no_id);
-  std::array<std::uint32_t, round> overflowed;
-  for (std::size_t first = 0; first < size && !slots_.empty(); first += round) {
-    const std::size_t count =
-        find_at_home(pairs, first, std::min(size, first + round), overflowed.data());
-    find_beyond_home(pairs, {overflowed.data(), count});
+  unknown.clear();
+  std::array<std::uint32_t, round_pairs> open;
+  for (std::size_t first = 0; first < pairs.hashes.size(); first += round_pairs) {
+    const std::size_t size = std::min(round_pairs, pairs.hashes.size() - first);
+    const Pairs part = {pairs.hashes.subspan(first, size), pairs.checks.subspan(first, size),
+                        pairs.ids.subspan(first, size)};
+    if (numbers_ > 0) {
+      find_numbered(part);
+    } else {
+      find_hashed(part);
+    }
+    std::size_t count = 0;
+    for (std::size_t index = 0; index < size; ++index) {
+      open[count] = static_cast<std::uint32_t>(first + index);
+      count += part.ids[index] == no_id ? 1 : 0;
+    }
+    auto* end = open.data() + count;
+    if (numbers_ > 0) {
+      find_unnumbered(pairs, {open.data(), count});
+      end = std::remove_if(open.data(), end, [&](auto index) { return pairs.ids[index] != no_id; });
+    }
+    unknown.insert(unknown.end(), open.data(), end);
   }
-  unknown.resize(size);
-  std::size_t count = 0;
-  for (std::size_t index = 0; index < size; ++index) {
-    unknown[count] = static_cast<std::uint32_t>(index);
-    count += pairs.ids[index] == no_id ? 1 : 0;
-  }
-  unknown.resize(count);
 }
 
-std::size_t Interner::find_at_home(Pairs pairs, std::size_t first, std::size_t last,
-                                   std::uint32_t* overflowed) const {
+void Interner::find_numbered(Pairs pairs) const {
+  std::uint32_t* const by_number = by_number_.data();
+  const std::size_t numbers = numbers_;
+  const auto [hashes, checks, ids] = pairs;
+  for (std::size_t index = 0; index < ids.size(); ++index) {
+    ids[index] = number_of(hashes[index], checks[index], numbers);
+    prefetch_line(by_number + ids[index]);
+  }
+  for (std::uint32_t& id : ids) id = load(by_number[id]) - 1;
+}
+
+void Interner::find_unnumbered(Pairs pairs, std::span<const std::uint32_t> indices) const {
+  std::array<std::uint64_t, round_pairs> hashes;
+  std::array<std::uint32_t, round_pairs> checks;
+  std::array<std::uint32_t, round_pairs> ids;
+  std::array<std::uint32_t, round_pairs> sources;
+  std::size_t count = 0;
+  for (const std::uint32_t index : indices) {
+    hashes[count] = pairs.hashes[index];
+    checks[count] = pairs.checks[index];
+    sources[count] = index;
+    count += number_of(hashes[count], checks[count], numbers_) == numbers_ ? 1 : 0;
+  }
+  find_hashed({{hashes.data(), count}, {checks.data(), count}, {ids.data(), count}});
+  for (std::size_t at = 0; at < count; ++at) pairs.ids[sources[at]] = ids[at];
+}
+
+void Interner::find_hashed(Pairs pairs) const {
+  if (slots_.empty()) {
+    std::ranges::fill(pairs.ids, no_id);
+    return;
+  }
+  std::array<std::uint32_t, round_pairs> overflowed;
+  find_beyond_home(pairs, {overflowed.data(), find_at_home(pairs, overflowed.data())});
+}
+
+std::size_t Interner::find_at_home(Pairs pairs, std::uint32_t* overflowed) const {
   constexpr std::size_t lookahead = 32;
   // Locals, which an acquiring load does not make stale.
   const auto home = [slots = slots_.data(), shift = shift_](std::uint64_t hash) {
@@ -58,7 +110,9 @@ std::size_t Interner::find_at_home(Pairs pairs, std::size_t first, std::size_t l
   };
   const auto [hashes, checks, ids] = pairs;
   std::size_t count = 0;
-  for (std::size_t index = first; index < last; ++index) {
+  for (const std::uint64_t hash : hashes.first(std::min(lookahead, hashes.size())))
+    prefetch_line(home(hash));
+  for (std::size_t index = 0; index < hashes.size(); ++index) {
     prefetch_line(home(hashes[std::min(index + lookahead, hashes.size() - 1)]));
     const std::uint64_t hash = hashes[index];
     Slot* const line = home(hash);
@@ -99,46 +153,128 @@ void Interner::find_beyond_home(Pairs pairs, std::span<const std::uint32_t> indi
 void Interner::insert(Pairs pairs, std::span<const std::uint32_t> indices,
                       std::vector<std::uint32_t>& fresh) {
   constexpr std::size_t lookahead = 16;
-  reserve(count_ + indices.size());
+  reserve(indices.size());
   fresh.clear();
-  Slot* const slots = slots_.data();
-  const std::size_t mask = slots_.size() - 1;
+  // A table that holds few of the pairs is in the CPU's cache, as is what `find` has just read.
+  const bool prefetches = 8 * hashed_ >= count_;
   for (std::size_t next = 0; next < indices.size(); ++next) {
-    prefetch_line(slots +
-                  home_of(pairs.hashes[indices[std::min(next + lookahead, indices.size() - 1)]]));
+    if (prefetches) {
+      const std::uint32_t ahead = indices[std::min(next + lookahead, indices.size() - 1)];
+      prefetch_line(&slots_[home_of(pairs.hashes[ahead])]);
+    }
     const std::uint32_t index = indices[next];
     const std::uint64_t hash = pairs.hashes[index];
     const std::uint32_t check = pairs.checks[index];
-    std::size_t at = home_of(hash);
-    while (slots[at].id_plus_one != 0 && (slots[at].hash != hash || slots[at].check != check))
-      at = (at + 1) & mask;
-    Slot& slot = slots[at];
-    if (slot.id_plus_one == 0) {
-      std::atomic_ref(slot.hash).store(hash, std::memory_order_relaxed);
-      std::atomic_ref(slot.check).store(check, std::memory_order_relaxed);
-      std::atomic_ref(slot.id_plus_one)
-          .store(static_cast<std::uint32_t>(++count_), std::memory_order_release);
-      fresh.push_back(index);
+    const std::size_t before = count_;
+    const std::uint32_t number = numbers_ == 0 ? 0 : number_of(hash, check, numbers_);
+    if (number == numbers_) {
+      pairs.ids[index] = insert_hashed(hash, check);
+    } else {
+      if (by_number_[number] == 0) {
+        std::atomic_ref(by_number_[number])
+            .store(static_cast<std::uint32_t>(++count_), std::memory_order_relaxed);
+      }
+      pairs.ids[index] = by_number_[number] - 1;
     }
-    pairs.ids[index] = slot.id_plus_one - 1;
+    if (count_ > before) fresh.push_back(index);
   }
 }
 
-void Interner::reserve(std::size_t count) {
-  if (count > most_ids) throw Error("more than " + format_count(most_ids) + " distinct keys");
-  const std::size_t capacity = std::bit_ceil(count + count / 3 + 2 * line_slots);
-  if (capacity <= slots_.size()) return;
-  Buffer<Slot> slots(capacity);
-  const std::size_t shift = 64 - static_cast<std::size_t>(std::countr_zero(capacity));
-  for (const Slot& slot : slots_) {
-    if (slot.id_plus_one == 0) continue;
-    std::size_t at = home_of(slot.hash, shift);
-    while (slots[at].id_plus_one != 0) at = (at + 1) & (capacity - 1);
-    slots[at] = slot;
+inline std::uint32_t Interner::insert_hashed(std::uint64_t hash, std::uint32_t check) {
+  Slot* const slots = slots_.data();
+  std::size_t at = home_of(hash);
+  while (slots[at].id_plus_one != 0 && (slots[at].hash != hash || slots[at].check != check))
+    at = (at + 1) & (slots_.size() - 1);
+  Slot& slot = slots[at];
+  if (slot.id_plus_one == 0) {
+    ++hashed_;
+    std::atomic_ref(slot.hash).store(hash, std::memory_order_relaxed);
+    std::atomic_ref(slot.check).store(check, std::memory_order_relaxed);
+    std::atomic_ref(slot.id_plus_one)
+        .store(static_cast<std::uint32_t>(++count_), std::memory_order_release);
   }
+  return slot.id_plus_one - 1;
+}
+
+void Interner::reserve(std::size_t more) {
+  if (count_ + more > most_ids)
+    throw Error("more than " + format_count(most_ids) + " distinct keys");
+  const std::size_t capacity = capacity_for(hashed_ + more);
+  if (capacity <= slots_.size()) return;
+  const std::size_t numbers = dense_numbers();
   const std::unique_lock lock(*growth_);
-  slots_ = std::move(slots);
-  shift_ = shift;
+  if (numbers > numbers_) {
+    move_to_numbers(numbers, more);
+  } else {
+    grow(capacity);
+  }
+}
+
+std::size_t Interner::dense_numbers() const {
+  // At one number in eight, the array takes as much memory for a pair as the hash table does.
+  constexpr std::size_t sparsest = 8;
+  constexpr std::size_t most_bits = 31;
+  // The first slots are a fair sample, since hashes choose them.
+  const std::size_t sampled = std::min<std::size_t>(slots_.size(), 8192);
+  std::array<std::size_t, 65> of_width{};
+  for (const Slot& slot : std::span(slots_.data(), sampled)) {
+    if (slot.id_plus_one != 0 && slot.check == 0)
+      of_width[std::bit_width(unmix(slot.hash))] += slots_.size() / sampled;
+  }
+  std::size_t numbers = numbers_;
+  std::size_t held = count_ - hashed_;
+  for (std::size_t bits = 0; bits <= most_bits; ++bits) {
+    held += of_width[bits];
+    const std::size_t range = std::size_t{1} << bits;
+    // Every other pair pays for a look at the array.
+    if (of_width[bits] > 0 && sparsest * held >= range && 2 * held >= count_) numbers = range;
+  }
+  return numbers;
+}
+
+void Interner::move_to_numbers(std::size_t numbers, std::size_t more) {
+  by_number_.resize(numbers + 1);
+  numbers_ = numbers;
+  Buffer<Slot> old = std::exchange(slots_, {});
+  for (Slot& slot : old) {
+    const std::uint32_t number = number_of(slot.hash, slot.check, numbers);
+    if (slot.id_plus_one == 0 || number == numbers) continue;
+    by_number_[number] = std::exchange(slot.id_plus_one, 0);
+    --hashed_;
+  }
+  grow(capacity_for(hashed_ + more));
+  for (const Slot& slot : old) {
+    if (slot.id_plus_one != 0) place(slot);
+  }
+}
+
+/// In place, since the first touch of memory is dear. Going down, each slot moves up to where all
+/// have moved already; the few that would move down, or wrap around, wait until the end.
+void Interner::grow(std::size_t capacity) {
+  const std::size_t old_capacity = slots_.size();
+  slots_.resize(capacity);
+  shift_ = 64 - static_cast<std::size_t>(std::countr_zero(capacity));
+  Slot* const slots = slots_.data();
+  std::vector<Slot> waiting;
+  for (std::size_t from = old_capacity; from-- > 0;) {
+    const Slot slot = std::exchange(slots[from], {});
+    if (slot.id_plus_one == 0) continue;
+    std::size_t to = home_of(slot.hash);
+    if (to < from) to = capacity;
+    while (to < capacity && slots[to].id_plus_one != 0) ++to;
+    if (to < capacity) {
+      slots[to] = slot;
+    } else {
+      waiting.push_back(slot);
+    }
+  }
+  for (const Slot& slot : waiting) place(slot);
+}
+
+void Interner::place(const Slot& slot) {
+  std::size_t at = home_of(slot.hash);
+  while (slots_[at].id_plus_one != 0) at = (at + 1) & (slots_.size() - 1);
+  slots_[at] = slot;
 }
 
 }  // namespace cachescope

@@ -13,6 +13,9 @@ namespace cachescope {
 
 /// Numbers distinct (hash, check) pairs from 0, in order of first appearance. Hashes must be evenly
 /// spread. Any number of threads may `find` while one inserts.
+///
+/// Block numbers and the ids of published traces are often small and dense. Where enough pairs are
+/// (`mix(number)`, 0) for such numbers, they move from the hash table to an array by number.
 class Interner {
  public:
   static constexpr std::uint64_t most_ids = 4'000'000'000;
@@ -46,18 +49,32 @@ class Interner {
     return (hash >> shift) & ~(line_slots - 1);
   }
   std::size_t home_of(std::uint64_t hash) const { return home_of(hash, shift_); }
+  /// At most `round` pairs.
+  void find_hashed(Pairs pairs) const;
+  void find_numbered(Pairs pairs) const;
+  /// For those of `indices` that have no place in `by_number_`.
+  void find_unnumbered(Pairs pairs, std::span<const std::uint32_t> indices) const;
   /// Looks in each pair's home line, without a branch, and lists those that may lie beyond it.
-  std::size_t find_at_home(Pairs pairs, std::size_t first, std::size_t last,
-                           std::uint32_t* overflowed) const;
+  std::size_t find_at_home(Pairs pairs, std::uint32_t* overflowed) const;
   void find_beyond_home(Pairs pairs, std::span<const std::uint32_t> indices) const;
-  void reserve(std::size_t count);
+  std::uint32_t insert_hashed(std::uint64_t hash, std::uint32_t check);
+  void reserve(std::size_t more);
+  /// How many numbers `by_number_` should have room for.
+  std::size_t dense_numbers() const;
+  void move_to_numbers(std::size_t numbers, std::size_t more);
+  void grow(std::size_t capacity);
+  void place(const Slot& slot);
 
   // Linear probing from the start of a cache line. A hash's top bits choose it, so that growing
   // reads and writes in order.
   mutable Buffer<Slot> slots_;  // `std::atomic_ref` takes nothing that is constant
   std::size_t shift_ = 0;
+  /// 1 + the id of each number below `numbers_`, or 0; then a 0 that stands for all other pairs.
+  mutable Buffer<std::uint32_t> by_number_;
+  std::size_t numbers_ = 0;
   std::size_t count_ = 0;
-  /// Guards the table's place and size, not its slots.
+  std::size_t hashed_ = 0;
+  /// Guards the tables' layout, not the filling of their entries.
   std::unique_ptr<std::shared_mutex> growth_ = std::make_unique<std::shared_mutex>();
   std::vector<std::uint32_t> unknown_;
 };

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <filesystem>
 
+#include "traces/key_sampler.hpp"
 #include "traces/merge.hpp"
 #include "traces/reader.hpp"
 #include "traces/replay.hpp"
@@ -50,15 +52,8 @@ void note_size_changes(const std::string& name, Position changed, Position compa
       compared < records ? " in a sample" : ""));
 }
 
-template <class Source>
-Trace build(Source& source, const std::string& name, Purpose purpose, const LoadOptions& options,
-            const Execution& execution) {
-  BuildOptions kept = options.build;
-  if (purpose == Purpose::merge || options.order == RecordOrder::time)
-    kept.keep_times = kept.keep_record_sizes = true;
-  TraceBuilder builder(kept, execution);
-  TraceReader reader(options, builder, purpose, execution);
-  reader.read(source);
+Trace finish_trace(TraceBuilder& builder, TraceReader& reader, const std::string& name,
+                   const LoadOptions& options, const Execution& execution) {
   const bool is_mapped = reader.mapped.has_value();
   Trace trace = is_mapped ? *std::move(reader.mapped) : builder.finish(reader.format);
   judge_key(trace, reader, *execution.progress);
@@ -77,7 +72,62 @@ Trace build(Source& source, const std::string& name, Purpose purpose, const Load
   return trace;
 }
 
+template <class Source>
+Trace build(Source& source, const std::string& name, Purpose purpose, const LoadOptions& options,
+            const Execution& execution) {
+  BuildOptions kept = options.build;
+  if (purpose == Purpose::merge || options.order == RecordOrder::time)
+    kept.keep_times = kept.keep_record_sizes = true;
+  TraceBuilder builder(kept, execution);
+  TraceReader reader(options, builder, purpose, execution);
+  reader.read(source);
+  return finish_trace(builder, reader, name, options, execution);
+}
+
+/// Keeps the notes of a reading that may have to be done again.
+struct HeldNotes final : Progress {
+  explicit HeldNotes(Progress& progress) : target(progress) {}
+  void begin(std::string_view stage, std::uint64_t total) override { target.begin(stage, total); }
+  void advance(std::uint64_t steps) override { target.advance(steps); }
+  void note(std::string_view message) override { notes.emplace_back(message); }
+
+  Progress& target;
+  std::vector<std::string> notes;
+};
+
 }  // namespace
+
+std::optional<Trace> load_or_sample(std::span<const std::string> paths, const LoadOptions& options,
+                                    KeySampler& sampler, const Execution& execution) {
+  const SizeRule rule = options.build.sizes;
+  if (paths.size() != 1 || options.tenant_per_file || options.order == RecordOrder::time ||
+      (rule != SizeRule::automatic && rule != SizeRule::first)) {
+    return load_trace(paths, options, execution);
+  }
+  HeldNotes held(*execution.progress);
+  Execution holding = execution;
+  holding.progress = &held;
+  TraceBuilder builder(options.build, execution);
+  TraceReader reader(options, sampler, Purpose::load_one, holding);
+  sampler.start(builder, [&] { return !reader.key_doubts.column.empty(); });
+  reader.read(paths);
+  if (sampler.is_sampling()) {
+    naming_input(paths[0], [&] { sampler.finish(); });
+    std::error_code unused;
+    if (sampler.sample().irregular_share > 0 && paths[0] != "-" &&
+        std::filesystem::is_regular_file(paths[0], unused)) {
+      return load_trace(paths, options, execution);
+    }
+  }
+  for (const std::string& note : held.notes) execution.progress->note(note);
+  if (!sampler.is_sampling())
+    return finish_trace(builder, reader, input_name(paths[0]), options, execution);
+  // Newest first needs no turning: each reuse has the same objects between, either way round.
+  const InputRun& run = reader.runs.front();
+  if (options.order != RecordOrder::given && run.pace.records() > 0 && !run.pace.is_newest_first())
+    note_late_records(run.name, run.pace, *execution.progress);
+  return std::nullopt;
+}
 
 Trace load_trace(std::span<const std::string> paths, const LoadOptions& options,
                  const Execution& execution) {

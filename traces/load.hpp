@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -10,6 +11,7 @@
 namespace cachescope {
 
 class Input;
+class KeySampler;
 class RecordSink;
 
 /// Reads files, or `-` for standard input, as one trace.
@@ -20,6 +22,11 @@ Trace load_trace(std::span<const std::string> paths, const LoadOptions& options 
 /// sizes need a rule, which takes the whole trace.
 void stream_trace(std::span<const std::string> paths, const LoadOptions& options, RecordSink& sink,
                   const Execution& execution = {});
+
+/// Reads through `sampler` where that may do. Returns the whole trace, or nothing if the sampler
+/// has its sample instead.
+std::optional<Trace> load_or_sample(std::span<const std::string> paths, const LoadOptions& options,
+                                    KeySampler& sampler, const Execution& execution = {});
 
 /// Reads one input that is already open.
 Trace load_trace(Input& input, const LoadOptions& options = {}, const Execution& execution = {});

@@ -28,15 +28,6 @@ struct Strand {
   }
 };
 
-void note_late_records(const std::string& name, const Pace& pace, Progress& progress) {
-  if (100 * pace.late() < pace.records()) return;
-  progress.note(fmt::format(
-      "{}: time steps back {} time{}, and {} of {} records are over a second late; they keep their "
-      "places, and --order time sorts them",
-      name, format_count(pace.steps_back()), pace.steps_back() == 1 ? "" : "s",
-      format_count(pace.late()), format_count(pace.records())));
-}
-
 void mend_wild_times(Strand& strand, const Execution& execution) {
   const bool is_sorted = !strand.is_turned && strand.run->pace.steps_back() == 0;
   const std::vector<WildTime> wild = find_wild_times(strand.times.span(), is_sorted);
@@ -137,6 +128,15 @@ Position records_within(Position limit, const Trace& trace, const Column<Positio
 }
 
 }  // namespace
+
+void note_late_records(const std::string& name, const Pace& pace, Progress& progress) {
+  if (100 * pace.late() < pace.records()) return;
+  progress.note(fmt::format(
+      "{}: time steps back {} time{}, and {} of {} records are over a second late; they keep their "
+      "places, and --order time sorts them",
+      name, format_count(pace.steps_back()), pace.steps_back() == 1 ? "" : "s",
+      format_count(pace.late()), format_count(pace.records())));
+}
 
 Trace put_in_time_order(Trace trace, std::span<const InputRun> runs, const LoadOptions& options,
                         const Execution& execution) {

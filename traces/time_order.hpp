@@ -19,6 +19,9 @@ struct InputRun {
   Pace pace;
 };
 
+/// Notes records that are out of order, if they are many.
+void note_late_records(const std::string& name, const Pace& pace, Progress& progress);
+
 /// Turns newest-first inputs round, mends wild times, merges the inputs by time and keeps the first
 /// `options.limit` requests, with a note for each that it did. `runs` lie end to end in `trace`,
 /// which needs its times only to be merged or sorted.

@@ -6,10 +6,12 @@
 #include "analyzers/curves/optimum.hpp"
 #include "analyzers/registry/registry.hpp"
 #include "analyzers/sweep/sampled_curve.hpp"
+#include "analyzers/sweep/streamed_curve.hpp"
 #include "host/command.hpp"
 #include "host/options/analysis_options.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/tables/outcome_table.hpp"
+#include "traces/key_sampler.hpp"
 
 namespace cachescope {
 namespace {
@@ -36,7 +38,32 @@ class Mrc final : public Command {
     const std::vector<Configuration> configurations = policies().expand(specs_);
     const Execution& execution = invocation.execution;
     for (const Configuration& each : configurations) check_usage(each, execution.backend);
-    const Trace trace = input_.load_trace(execution);
+    if (sampling_.is_off() || sampling_.is_automatic() || view_ != TenantView::none ||
+        sizes_.empty() || configurations.size() > 1) {
+      return {table_of(input_.load_trace(execution), configurations, execution)};
+    }
+    KeySampler sampler(
+        [this](const KeySampler::Head& head) {
+          return streaming_rate(sizes_, sampling_,
+                                {head.objects, head.requests, head.footprint_bytes});
+        },
+        execution);
+    const std::optional<Trace> trace = input_.load_or_sample(sampler, execution);
+    return {trace ? table_of(*trace, configurations, execution)
+                  : table_of(sampler.sample(), execution)};
+  }
+
+ private:
+  Table table_of(const KeySample& sample, const Execution& execution) const {
+    const bool has_sizes = sample.usual_size > 0;
+    // The table asks only whether there are sizes.
+    const Objects objects = {.size = Column(std::vector<std::uint64_t>(has_sizes ? 1 : 0))};
+    return outcome_table(streamed_lru_curve(sample, sizes_in_advance(sizes_, has_sizes), execution),
+                         objects);
+  }
+
+  Table table_of(const Trace& trace, const std::vector<Configuration>& configurations,
+                 const Execution& execution) const {
     note_missing_tenants(view_, trace.objects, execution);
 
     std::vector<Outcome> outcomes;
@@ -59,10 +86,9 @@ class Mrc final : public Command {
     if (!ttls.empty()) {
       add_column(table, "ttl", [&](std::size_t row) { return format_duration(ttl_of_row[row]); });
     }
-    return {std::move(table)};
+    return table;
   }
 
- private:
   static bool is_lru(const Configuration& policy) { return policy.name() == "lru"; }
 
   void check_usage(const Configuration& policy, Backend backend) const {

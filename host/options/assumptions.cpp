@@ -25,11 +25,16 @@ void note_counted_writes(const Trace& trace, const AccessRules& rules, const std
   if (rules.writes != WriteRule::automatic || trace.is_key_value) return;
   const auto writes =
       static_cast<std::uint64_t>(std::ranges::count(trace.operation, Operation::write));
-  if (!matters(writes, trace.records())) return;
+  note_counted_writes(writes, trace.records(), name, progress);
+}
+
+void note_counted_writes(std::uint64_t writes, Position records, const std::string& name,
+                         Progress& progress) {
+  if (!matters(writes, records)) return;
   progress.note(fmt::format(
       "{}: {} of {} records are writes, which count as requests; --writes fill or ignore counts "
       "reads alone",
-      name, format_count(writes), format_count(trace.records())));
+      name, format_count(writes), format_count(records)));
 }
 
 void note_unknown_sizes(const Trace& trace, const std::string& name, Progress& progress) {

@@ -8,6 +8,7 @@
 #include "traces/formats/format.hpp"
 #include "traces/generators/built_in.hpp"
 #include "traces/io/input.hpp"
+#include "traces/key_sampler.hpp"
 #include "traces/replay.hpp"
 #include "traces/rules/sizes.hpp"
 
@@ -210,7 +211,29 @@ Trace TraceInput::load_trace(const Execution& execution, Times times) const {
   options.build.keep_record_sizes = finds_fills;
   options.build.keep_times =
       times == Times::keep || !ttls_.empty() || rules_.warmup.duration > 0 || finds_fills;
-  Trace trace = trace_as_read(options, execution);
+  return with_assumptions(trace_as_read(options, execution), execution);
+}
+
+std::optional<Trace> TraceInput::load_or_sample(KeySampler& sampler,
+                                                const Execution& execution) const {
+  const Warmup& warmup = rules_.warmup;
+  const bool counts_all =
+      warmup.requests == 0 && warmup.share == 0 && warmup.duration == 0 &&
+      (rules_.writes == WriteRule::automatic || rules_.writes == WriteRule::count);
+  if (!counts_all || !ttls_.empty() || unknown_size_ > 0 || paths_.empty() || is_loaded())
+    return load_trace(execution);
+  LoadOptions options = load_;
+  options.build.keep_times = false;
+  if (auto trace = cachescope::load_or_sample(paths_, options, sampler, execution))
+    return with_assumptions(*std::move(trace), execution);
+  if (rules_.writes == WriteRule::automatic) {
+    note_counted_writes(sampler.sample().writes, sampler.sample().all.requests,
+                        input_name(paths_[0]), *execution.progress);
+  }
+  return std::nullopt;
+}
+
+Trace TraceInput::with_assumptions(Trace trace, const Execution& execution) const {
   if (!has_rules_) return trace;
   if (unknown_size_ > 0) fill_unknown_sizes(trace, unknown_size_);
   const std::string source = paths_.size() == 1 ? input_name(paths_[0]) : name();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,8 @@ class TraceInput {
 
   Trace load_trace(const Execution& execution, Times times = Times::if_needed) const;
   Workload load_workload(const Execution& execution, Times times = Times::if_needed) const;
+  /// As `load_trace`, or nothing where the options and the records let `sampler` take a sample.
+  std::optional<Trace> load_or_sample(KeySampler& sampler, const Execution& execution) const;
 
   /// The records in order, without holding them all where that can be avoided.
   void stream(RecordSink& sink, const Execution& execution) const;
@@ -62,6 +65,7 @@ class TraceInput {
   void declare_reading(OptionList& options);
   void declare_rules(OptionList& options, bool takes_ttl_list);
 
+  Trace with_assumptions(Trace trace, const Execution& execution) const;
   Trace trace_as_read(const LoadOptions& options, const Execution& execution) const;
   /// The trace in memory, if that is the input.
   const Trace* loaded() const;

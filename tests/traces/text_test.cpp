@@ -343,6 +343,27 @@ TEST_P(Compression, ACutOrCorruptFileIsNeverAShorterTrace) {
               HasSubstr("data is corrupt"));
 }
 
+TEST(Gzip, AMemberMayLieAnywhereAcrossTheReadsOfAFile) {
+  const std::string plain = compress("gzip", "1\n2\n");
+  // With an extra field, a name and a comment.
+  const std::string named = plain.substr(0, 3) + '\x1c' + plain.substr(4, 6) +
+                            std::string("\2\0xyname\0comment\0", 17) + plain.substr(10);
+  const std::string expected = outcome_of("1\n2\n1\n2\n1\n2\n");
+  for (std::size_t part = 0; part <= named.size(); ++part) {
+    const std::string padding((1 << 16) - plain.size() - part, '\0');
+    EXPECT_EQ(outcome_of(plain + padding + named + plain), expected) << part;
+  }
+}
+
+TEST(Gzip, AWrongChecksumOrLengthIsCorrupt) {
+  const std::string frame = compress("gzip", "1\n2\n");
+  for (std::size_t at = frame.size() - 8; at < frame.size(); ++at) {
+    std::string flipped = frame;
+    flipped[at] ^= 1;
+    EXPECT_THAT(outcome_of(flipped), HasSubstr("gzip data is corrupt")) << at;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(All, Compression, ::testing::Values("zstd", "gzip", "xz", "bzip2"));
 
 TEST(Archives, AreRefusedWithTheCommandThatUnpacksThem) {

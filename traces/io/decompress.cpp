@@ -6,10 +6,14 @@
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
+#ifdef CACHESCOPE_ISAL
+#include <isa-l/igzip_lib.h>
+#endif
 
 #include <algorithm>
 #include <array>
 #include <new>
+#include <utility>
 
 #include "support/error.hpp"
 #include "support/fuzzing.hpp"
@@ -85,8 +89,22 @@ class Gzip final : public Codec {
   ~Gzip() override { inflateEnd(&stream_); }
 
   Step decode(std::string_view input, std::span<char> output) override {
+    return inflate_some(input, output, Z_NO_FLUSH);
+  }
+
+  /// Stops after a member's header, which is then a frame of its own.
+  Step skip_header(std::string_view input, std::span<char> output) {
+    constexpr int before_a_block = 128;
+    Step step = inflate_some(input, output, Z_BLOCK);
+    step.ends_frame = step.error == nullptr && (stream_.data_type & before_a_block) != 0;
+    if (step.ends_frame) inflateReset(&stream_);
+    return step;
+  }
+
+ private:
+  Step inflate_some(std::string_view input, std::span<char> output, int flush) {
     return run(stream_, input, output, [&] {
-      const int status = inflate(&stream_, Z_NO_FLUSH);
+      const int status = inflate(&stream_, flush);
       if (status == Z_OK || status == Z_BUF_ERROR) return Step{};
       if (status != Z_STREAM_END)
         return stream_.msg != nullptr ? Step{.error = stream_.msg} : bad_data;
@@ -95,9 +113,43 @@ class Gzip final : public Codec {
     });
   }
 
- private:
   z_stream stream_{};
 };
+
+#ifdef CACHESCOPE_ISAL
+/// ISA-L inflates faster than zlib. zlib still reads the headers, since ISA-L 2.30 forgets its
+/// place in one that comes in two parts.
+class FastGzip final : public Codec {
+ public:
+  Step decode(std::string_view input, std::span<char> output) override {
+    if (is_in_header_) {
+      Step step = headers_.skip_header(input, output);
+      if (std::exchange(step.ends_frame, false)) start_body();
+      return step;
+    }
+    return run(state_, input, output, [&] {
+      const int status = isal_inflate(&state_);
+      if (status == ISAL_INCORRECT_CHECKSUM) return Step{.error = "incorrect data check"};
+      if (status != ISAL_DECOMP_OK) return bad_data;
+      is_in_header_ = state_.block_state == ISAL_BLOCK_FINISH;
+      return Step{.ends_frame = is_in_header_};
+    });
+  }
+
+ private:
+  void start_body() {
+    isal_inflate_init(&state_);
+    state_.crc_flag = ISAL_GZIP_NO_HDR_VER;
+    is_in_header_ = false;
+  }
+
+  Gzip headers_;
+  inflate_state state_{};
+  bool is_in_header_ = true;
+};
+#else
+using FastGzip = Gzip;
+#endif
 
 class Xz final : public Codec {
  public:
@@ -147,7 +199,7 @@ class Bzip2 final : public Codec {
 
 std::unique_ptr<Codec> make_codec(std::string_view name) {
   if (name == "zstd") return std::make_unique<Zstd>();
-  if (name == "gzip") return std::make_unique<Gzip>();
+  if (name == "gzip") return std::make_unique<FastGzip>();
   if (name == "xz") return std::make_unique<Xz>();
   return std::make_unique<Bzip2>();
 }

@@ -1,8 +1,11 @@
 """Reading: each format beside the others, and a billion requests."""
 
+import gzip
 import os
 import random
+import shutil
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -37,6 +40,31 @@ def measure_formats(bench: Bench) -> None:
             at_most(most),
             f"{run.seconds:.2f} s and {oracle.seconds:.2f} s",
         )
+
+
+def measure_gzip(bench: Bench) -> None:
+    """What gzip adds to a curve, beside zlib's time for the same bytes."""
+    plain = converted(bench, "csv")
+    packed = plain.with_suffix(".csv.gz")
+    if not packed.exists():
+        partial = packed.with_suffix(".partial")
+        with plain.open("rb") as source, gzip.open(partial, "wb", compresslevel=6) as target:
+            shutil.copyfileobj(source, target)
+        partial.rename(packed)
+    from_plain, from_packed = (bench.cachescope("mrc", path) for path in (plain, packed))
+    if from_packed.stdout != from_plain.stdout:
+        raise BenchError("gzip gives another curve")
+    start = time.process_time()
+    with gzip.open(packed) as file:
+        while file.read(1 << 20):
+            pass
+    in_zlib = time.process_time() - start
+    added = from_packed.cpu_seconds - from_plain.cpu_seconds
+    bench.figure(
+        "the processor time that gzip adds to mrc / zlib's on the same file",
+        added / in_zlib,
+        detail=f"{added:.2f} s and {in_zlib:.2f} s",
+    )
 
 
 def measure_threads(bench: Bench) -> None:
