@@ -16,7 +16,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr std::size_t lookahead = 16;
+constexpr std::size_t lookahead = 32;
 
 /// Row c has all bits set in the lanes before c.
 template <class T, std::size_t Fanout>

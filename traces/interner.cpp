@@ -18,10 +18,10 @@ constexpr std::uint32_t no_id = ~std::uint32_t{0};
 /// The lines of one round are still in the CPU's cache for its second pass.
 constexpr std::size_t round_pairs = 2048;
 
-/// The number that a pair stands for if that is below `numbers`, and else `numbers`.
-std::uint32_t number_of(std::uint64_t hash, std::uint32_t check, std::size_t numbers) {
+/// A key itself if it is a number below `numbers`, and else `numbers`.
+std::uint32_t number_place(std::uint64_t key, std::uint32_t check, std::size_t numbers) {
   return static_cast<std::uint32_t>(
-      std::min<std::uint64_t>(unmix(hash) | (std::uint64_t{check} << 32), numbers));
+      std::min<std::uint64_t>(key | (std::uint64_t{check} << 32), numbers));
 }
 
 std::size_t capacity_for(std::size_t count) { return std::bit_ceil(count + count / 3 + 8); }
@@ -40,57 +40,83 @@ void Interner::intern(std::span<const std::uint64_t> hashes, std::span<const std
 }
 
 void Interner::find(Pairs pairs, std::vector<std::uint32_t>& unknown) const {
+  find_in_rounds(
+      pairs, unknown,
+      [pairs](std::size_t at, std::size_t numbers) {
+        return number_place(unmix(pairs.hashes[at]), pairs.checks[at], numbers);
+      },
+      [](std::size_t) {});
+}
+
+void Interner::find(std::span<const Label> keys, std::span<std::uint64_t> hashes,
+                    std::span<std::uint32_t> checks, std::span<std::uint32_t> ids,
+                    std::vector<std::uint32_t>& unknown) const {
+  find_in_rounds(
+      {hashes, checks, ids}, unknown,
+      [keys](std::size_t at, std::size_t numbers) {
+        return number_place(keys[at].value, keys[at].check, numbers);
+      },
+      [keys, hashes, checks](std::size_t at) {
+        hashes[at] = mix(keys[at].value);
+        checks[at] = keys[at].check;
+      });
+}
+
+template <class NumberAt, class Complete>
+void Interner::find_in_rounds(Pairs pairs, std::vector<std::uint32_t>& unknown, NumberAt number_at,
+                              Complete complete) const {
+  constexpr std::size_t lookahead = 96;
   const std::shared_lock lock(*growth_);
+  std::uint32_t* const by_number = by_number_.data();
+  const std::size_t numbers = numbers_;
+  const auto [hashes, checks, ids] = pairs;
   unknown.clear();
   std::array<std::uint32_t, round_pairs> open;
-  for (std::size_t first = 0; first < pairs.hashes.size(); first += round_pairs) {
-    const std::size_t size = std::min(round_pairs, pairs.hashes.size() - first);
-    const Pairs part = {pairs.hashes.subspan(first, size), pairs.checks.subspan(first, size),
-                        pairs.ids.subspan(first, size)};
-    if (numbers_ > 0) {
-      find_numbered(part);
+  std::array<std::uint32_t, round_pairs> unnumbered;
+  for (std::size_t first = 0; first < ids.size(); first += round_pairs) {
+    const std::size_t size = std::min(round_pairs, ids.size() - first);
+    const std::size_t last = first + size;
+    if (numbers == 0) {
+      for (std::size_t at = first; at < last; ++at) complete(at);
+      find_hashed({hashes.subspan(first, size), checks.subspan(first, size), ids.subspan(first, size)});
     } else {
-      find_hashed(part);
+      // An id first holds its place, which is fetched meanwhile.
+      for (std::size_t at = first; at < last + lookahead; ++at) {
+        if (at < last) prefetch_line(by_number + (ids[at] = number_at(at, numbers)));
+        if (at >= first + lookahead) ids[at - lookahead] = load(by_number[ids[at - lookahead]]) - 1;
+      }
     }
     std::size_t count = 0;
-    for (std::size_t index = 0; index < size; ++index) {
-      open[count] = static_cast<std::uint32_t>(first + index);
-      count += part.ids[index] == no_id ? 1 : 0;
+    for (std::size_t at = first; at < last; ++at) {
+      open[count] = static_cast<std::uint32_t>(at);
+      count += ids[at] == no_id ? 1 : 0;
+    }
+    std::size_t others = 0;
+    for (const std::uint32_t at : std::span(open).first(numbers > 0 ? count : 0)) {
+      complete(at);
+      unnumbered[others] = at;
+      others += number_at(at, numbers) == numbers ? 1 : 0;
     }
     auto* end = open.data() + count;
-    if (numbers_ > 0) {
-      find_unnumbered(pairs, {open.data(), count});
-      end = std::remove_if(open.data(), end, [&](auto index) { return pairs.ids[index] != no_id; });
+    if (others > 0) {
+      find_hashed_among(pairs, {unnumbered.data(), others});
+      end = std::remove_if(open.data(), end, [&](auto at) { return pairs.ids[at] != no_id; });
     }
     unknown.insert(unknown.end(), open.data(), end);
   }
 }
 
-void Interner::find_numbered(Pairs pairs) const {
-  std::uint32_t* const by_number = by_number_.data();
-  const std::size_t numbers = numbers_;
-  const auto [hashes, checks, ids] = pairs;
-  for (std::size_t index = 0; index < ids.size(); ++index) {
-    ids[index] = number_of(hashes[index], checks[index], numbers);
-    prefetch_line(by_number + ids[index]);
-  }
-  for (std::uint32_t& id : ids) id = load(by_number[id]) - 1;
-}
-
-void Interner::find_unnumbered(Pairs pairs, std::span<const std::uint32_t> indices) const {
+void Interner::find_hashed_among(Pairs pairs, std::span<const std::uint32_t> indices) const {
   std::array<std::uint64_t, round_pairs> hashes;
   std::array<std::uint32_t, round_pairs> checks;
   std::array<std::uint32_t, round_pairs> ids;
-  std::array<std::uint32_t, round_pairs> sources;
-  std::size_t count = 0;
-  for (const std::uint32_t index : indices) {
-    hashes[count] = pairs.hashes[index];
-    checks[count] = pairs.checks[index];
-    sources[count] = index;
-    count += number_of(hashes[count], checks[count], numbers_) == numbers_ ? 1 : 0;
+  const std::size_t count = indices.size();
+  for (std::size_t at = 0; at < count; ++at) {
+    hashes[at] = pairs.hashes[indices[at]];
+    checks[at] = pairs.checks[indices[at]];
   }
   find_hashed({{hashes.data(), count}, {checks.data(), count}, {ids.data(), count}});
-  for (std::size_t at = 0; at < count; ++at) pairs.ids[sources[at]] = ids[at];
+  for (std::size_t at = 0; at < count; ++at) pairs.ids[indices[at]] = ids[at];
 }
 
 void Interner::find_hashed(Pairs pairs) const {
@@ -166,7 +192,7 @@ void Interner::insert(Pairs pairs, std::span<const std::uint32_t> indices,
     const std::uint64_t hash = pairs.hashes[index];
     const std::uint32_t check = pairs.checks[index];
     const std::size_t before = count_;
-    const std::uint32_t number = numbers_ == 0 ? 0 : number_of(hash, check, numbers_);
+    const std::uint32_t number = numbers_ == 0 ? 0 : number_place(unmix(hash), check, numbers_);
     if (number == numbers_) {
       pairs.ids[index] = insert_hashed(hash, check);
     } else {
@@ -237,7 +263,7 @@ void Interner::move_to_numbers(std::size_t numbers, std::size_t more) {
   numbers_ = numbers;
   Buffer<Slot> old = std::exchange(slots_, {});
   for (Slot& slot : old) {
-    const std::uint32_t number = number_of(slot.hash, slot.check, numbers);
+    const std::uint32_t number = number_place(unmix(slot.hash), slot.check, numbers);
     if (slot.id_plus_one == 0 || number == numbers) continue;
     by_number_[number] = std::exchange(slot.id_plus_one, 0);
     --hashed_;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "support/buffer.hpp"
+#include "traces/label.hpp"
 
 namespace cachescope {
 
@@ -28,6 +29,11 @@ class Interner {
 
   /// Sets the ids of the pairs that it knows, and `unknown` to the indices of the others.
   void find(Pairs pairs, std::vector<std::uint32_t>& unknown) const;
+  /// As `find` on the pairs (`mix(key.value)`, `key.check`). It spares the hashing where it can, so
+  /// `hashes` and `checks` are sure to be set only at `unknown`.
+  void find(std::span<const Label> keys, std::span<std::uint64_t> hashes,
+            std::span<std::uint32_t> checks, std::span<std::uint32_t> ids,
+            std::vector<std::uint32_t>& unknown) const;
   /// Sets the ids at the ascending `indices`, and `fresh` to those of pairs that had not been seen.
   void insert(Pairs pairs, std::span<const std::uint32_t> indices,
               std::vector<std::uint32_t>& fresh);
@@ -49,11 +55,15 @@ class Interner {
     return (hash >> shift) & ~(line_slots - 1);
   }
   std::size_t home_of(std::uint64_t hash) const { return home_of(hash, shift_); }
-  /// At most `round` pairs.
+  /// For at most one round of pairs.
   void find_hashed(Pairs pairs) const;
-  void find_numbered(Pairs pairs) const;
-  /// For those of `indices` that have no place in `by_number_`.
-  void find_unnumbered(Pairs pairs, std::span<const std::uint32_t> indices) const;
+  /// `number_at(index, numbers_)` gives a pair's place in `by_number_`, and `complete(index)` sets its hash
+  /// and check.
+  template <class NumberAt, class Complete>
+  void find_in_rounds(Pairs pairs, std::vector<std::uint32_t>& unknown, NumberAt number_at,
+                      Complete complete) const;
+  /// For at most one round of `indices`.
+  void find_hashed_among(Pairs pairs, std::span<const std::uint32_t> indices) const;
   /// Looks in each pair's home line, without a branch, and lists those that may lie beyond it.
   std::size_t find_at_home(Pairs pairs, std::uint32_t* overflowed) const;
   void find_beyond_home(Pairs pairs, std::span<const std::uint32_t> indices) const;

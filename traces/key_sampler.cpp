@@ -182,8 +182,9 @@ void KeySampler::sift_within_epoch(std::span<const std::uint64_t> hashes,
       is_chosen |= draw_of(hash) <
                    draws_per_byte * static_cast<double>(static_cast<std::int64_t>(sizes[at]));
     }
-    chosen[count] = static_cast<std::uint16_t>(2 * at + is_return);
-    count += is_chosen ? 1 : 0;
+    if (is_chosen) [[unlikely]] {
+      chosen[count++] = static_cast<std::uint16_t>(2 * at + is_return);
+    }
   }
   for (const std::uint16_t code : std::span(chosen).first(count)) {
     chosen_hashes_.push_back(hashes[code / 2]);

@@ -51,7 +51,7 @@ std::string RecordBatch::spell(Label label) const {
 }
 
 void RecordBatch::grow() {
-  const std::size_t capacity = std::max<std::size_t>(64, 2 * count_);
+  const std::size_t capacity = std::max<std::size_t>(64, 2 * key_.size());
   key_.resize(capacity);
   tenant_.resize(capacity);
   time_.resize(capacity);

@@ -48,6 +48,7 @@ struct Record {
 
 /// Who each record of a batch is about, as far as that was known when it was looked up.
 struct Identities {
+  /// These two may be set only at `unknown`.
   std::vector<std::uint64_t> hashes;
   std::vector<std::uint32_t> checks;
   std::vector<TenantId> tenants;
@@ -89,6 +90,23 @@ class alignas(64) RecordBatch {
     if (fields_.operation) operation_[at] = record.operation;
     if (fields_.key_value) marks_[at] = record.marks;
     if (has_shapes()) shape_[at] = record.shape;
+  }
+  /// As `add(make(index))` for each index below `count`, but quicker. Only for a batch whose fields
+  /// are at most the time and the size.
+  template <class Make>
+  void add_plain(std::size_t count, Make make) {
+    while (count_ + count > key_.size()) grow();
+    const Fields fields = fields_;
+    Label* const keys = key_.data() + count_;
+    Time* const times = time_.data() + count_;
+    std::uint64_t* const sizes = size_.data() + count_;
+    for (std::size_t index = 0; index < count; ++index) {
+      const Record record = make(index);
+      copy(record.key, keys[index]);
+      if (fields.time) times[index] = record.time;
+      if (fields.size) sizes[index] = record.size;
+    }
+    count_ += count;
   }
   /// Its labels are this batch's.
   Record record(std::size_t at) const;

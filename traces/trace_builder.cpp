@@ -67,9 +67,11 @@ void TraceBuilder::prepare(RecordBatch& batch) const {
     tenant_ids_.find({who.hashes, who.checks, who.tenants}, who.unknown);
     // A new tenant has to be numbered in order first.
     if (!who.unknown.empty()) return;
+    hash_keys(batch, who);
+    object_ids_.find({who.hashes, who.checks, who.objects}, who.unknown);
+  } else {
+    object_ids_.find(batch.keys(), who.hashes, who.checks, who.objects, who.unknown);
   }
-  hash_keys(batch, who);
-  object_ids_.find({who.hashes, who.checks, who.objects}, who.unknown);
   who.count = batch.count();
 }
 

@@ -24,10 +24,19 @@ struct Counter {
     if (!run.flags.empty() || !tenants.empty()) {
       add_in_general(run, distances, sizes);
     } else if (sizes.empty()) {
-      for (const Distance distance : distances) ++histogram[buckets.of(distance)].requests;
+      add_unsized(distances);
     } else {
       add_sized(distances, sizes);
     }
+  }
+
+  /// In two loops, so that no count waits to learn which cell the one before it goes to.
+  void add_unsized(std::span<const Distance> distances) const {
+    std::array<std::uint32_t, RecencyStack::batch> cells;
+    for (std::size_t at = 0; at < distances.size(); ++at)
+      cells[at] = static_cast<std::uint32_t>(buckets.of(distances[at]));
+    for (const std::uint32_t cell : std::span(cells).first(distances.size()))
+      ++histogram[cell].requests;
   }
 
   /// Misses are summed apart: in a small cache most requests would wait for that one cell.

@@ -12,6 +12,8 @@ using simd::no_slot;
 using simd::Slot;
 
 constexpr std::size_t lookahead = 32;
+/// Taking a slot is so quick that a fetch from memory lasts for this many.
+constexpr std::size_t records_ahead = 128;
 /// Stands in a record for a size that does not fit there.
 constexpr std::uint32_t huge_size = std::numeric_limits<std::uint32_t>::max();
 
@@ -61,11 +63,11 @@ void RecencyStack::take_slots(std::span<const ObjectId> objects, std::size_t cou
   };
   const Slot floor = floor_;
   auto next = static_cast<Slot>(next_slot_);
-  for (const ObjectId object : objects.first(std::min(count, lookahead))) {
+  for (const ObjectId object : objects.first(std::min(count, records_ahead))) {
     prefetch_line(record_of(object));
   }
   for (std::size_t at = 0; at < count; ++at) {
-    prefetch_line(record_of(objects[std::min(at + lookahead, objects.size() - 1)]));
+    prefetch_line(record_of(objects[std::min(at + records_ahead, objects.size() - 1)]));
     std::uint32_t* record = record_of(objects[at]);
     from[at] = std::exchange(record[0], next++);
     if constexpr (HasSizes) {

@@ -97,7 +97,11 @@ double error_from(const ProbedShares& shares, double least, double irregular_sha
     return std::max(std::abs(shares[first].ratio - ratio),
                     std::abs(shares[first + 1].ratio - ratio));
   };
-  const double usual = std::hypot(2 * shares[0].deviation, swing(1), least);
+  // A sample with too many objects has both too many misses and too long distances, so the two
+  // parts are taken to have a correlation of a half.
+  const double drawn = 2 * shares[0].deviation;
+  const double usual =
+      std::sqrt(drawn * drawn + drawn * swing(1) + swing(1) * swing(1) + least * least);
   const double error = std::max(usual, swing(3) - most_beyond_error) + irregular_share;
   return std::min(error, std::max({ratio, 1 - ratio}));
 }
@@ -212,11 +216,11 @@ class StreamedCurve {
 
 void note_streaming(const KeySample& sample, Progress& progress) {
   progress.note(fmt::format(
-      "kept {} objects, chosen by the hash of their keys while reading: requests{} are counted, "
-      "and hits are estimated, first requests included. --sample auto reads the whole trace first, "
-      "for a smaller error",
+      "kept {} objects, chosen by the hash of their keys while reading. Requests{} are counted; "
+      "all misses are estimated, even those of first requests. --sample auto surveys the whole "
+      "trace instead",
       format_count(sample.objects()),
-      sample.all.bytes > 0 ? " and their bytes, as each record gives them," : ""));
+      sample.all.bytes > 0 ? " and the bytes that their records give" : ""));
   if (sample.irregular_share == 0) return;
   progress.note(fmt::format(
       "deletes, or sizes that change or are missing, began after sampling did, and a pipe cannot "

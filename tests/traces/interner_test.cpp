@@ -33,7 +33,14 @@ void expect_ids_of_a_map(const std::function<HashAndCheck(std::uint64_t at)>& pa
       next.expected.push_back(model.try_emplace(pair, model.size()).first->second);
     }
     next.ids.resize(next.hashes.size());
-    interner.find({next.hashes, next.checks, next.ids}, next.unknown);
+    if (turn % 2 == 0) {
+      interner.find({next.hashes, next.checks, next.ids}, next.unknown);
+    } else {
+      std::vector<Label> keys(next.ids.size());
+      for (std::size_t index = 0; index < keys.size(); ++index)
+        keys[index] = {unmix(std::exchange(next.hashes[index], 0)), std::exchange(next.checks[index], 0)};
+      interner.find(keys, next.hashes, next.checks, next.ids, next.unknown);
+    }
     const std::size_t known = interner.count();
     for (const std::uint32_t index : next.unknown) ASSERT_GE(next.expected[index], known);
     interner.insert({waiting.hashes, waiting.checks, waiting.ids}, waiting.unknown, fresh);

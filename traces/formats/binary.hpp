@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <memory>
@@ -50,6 +51,25 @@ std::unique_ptr<Parser> binary_parser(Fields fields, std::size_t record_bytes, D
   auto parser = std::make_unique<BinaryParser>(std::move(decode));
   parser->fields = fields;
   parser->framing.record_bytes = record_bytes;
+  return parser;
+}
+
+/// The same from `decode(const char* record)`, which returns a `Record` for
+/// `RecordBatch::add_plain` and cannot fail.
+template <std::size_t RecordBytes, class Decode>
+std::unique_ptr<Parser> plain_binary_parser(Fields fields, Decode /*decode*/) {
+  struct PlainParser final : Parser {
+    void parse(Cursor& cursor, RecordBatch& batch) const override {
+      const std::size_t count = std::min(cursor.rest.size() / RecordBytes, pause_at);
+      batch.add_plain(count, [first = cursor.rest.data()](std::size_t index) {
+        return Decode{}(first + index * RecordBytes);
+      });
+      cursor.rest.remove_prefix(count * RecordBytes);
+    }
+  };
+  auto parser = std::make_unique<PlainParser>();
+  parser->fields = fields;
+  parser->framing.record_bytes = RecordBytes;
   return parser;
 }
 

@@ -6,10 +6,11 @@ namespace {
 
 template <class Key, std::endian Order>
 std::unique_ptr<Parser> open(const Sample& /*sample*/) {
-  return binary_parser({}, sizeof(Key), [](const char* record, RecordBatch& batch) {
+  return plain_binary_parser<sizeof(Key)>({}, [](const char* record) {
     const auto key = static_cast<std::uint64_t>(load<Key>(record));
-    batch.add({.key = {Order == std::endian::big ? __builtin_bswap64(key) >> (64 - 8 * sizeof(Key))
-                                                 : key}});
+    return Record{.key = {Order == std::endian::big
+                              ? __builtin_bswap64(key) >> (64 - 8 * sizeof(Key))
+                              : key}};
   });
 }
 

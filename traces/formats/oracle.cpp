@@ -35,12 +35,11 @@ Match recognise(const Sample& sample) {
 }
 
 std::unique_ptr<Parser> open(const Sample& /*sample*/) {
-  return binary_parser({.time = true, .size = true}, record_bytes,
-                       [](const char* record, RecordBatch& batch) {
-                         batch.add({.key = {load<std::uint64_t>(record + 4)},
-                                    .time = load<std::uint32_t>(record) * one_second,
-                                    .size = load<std::uint32_t>(record + 12)});
-                       });
+  return plain_binary_parser<record_bytes>({.time = true, .size = true}, [](const char* record) {
+    return Record{.key = {load<std::uint64_t>(record + 4)},
+                  .time = load<std::uint32_t>(record) * one_second,
+                  .size = load<std::uint32_t>(record + 12)};
+  });
 }
 
 }  // namespace
