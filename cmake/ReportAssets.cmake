@@ -2,7 +2,8 @@
 function(cachescope_embed_report_assets target)
   set(chart_library_files ${CACHESCOPE_CHART_JS})
   set(style_files page.css)
-  set(script_files measures.js elements.js plot.js lines.js bars.js heat_map.js table.js page.js)
+  set(script_files measures.js elements.js plot.js lines.js bars.js heat_map.js table.js image.js
+                   page.js)
 
   set(source "#include \"host/report/assets.hpp\"\nnamespace cachescope::report::assets {\n")
   foreach(asset chart_library style script)

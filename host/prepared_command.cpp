@@ -5,6 +5,7 @@
 #include <set>
 
 #include "host/options/analysis_options.hpp"
+#include "host/tables/provenance.hpp"
 #include "support/mapped_inputs.hpp"
 #include "support/parallel.hpp"
 #include "support/quantity.hpp"
@@ -81,6 +82,11 @@ CommandResult PreparedCommand::run(Progress& progress, std::string command_line)
     throw;
   }
   check_mapped_inputs();
+  if (is_for_person_) {
+    remove_provenance(result.table);
+  } else {
+    add_provenance(result.table, execution.seed);
+  }
   result.notes = keeper.notes();
   return result;
 }

@@ -90,10 +90,17 @@ std::vector<std::string> values_of(const Setting& list, const PolicyInfo& policy
   throw UsageError(unknown_name("parameter", list.name, std::vector(names.begin(), names.end())));
 }
 
+/// Results record a default that the policy works out for itself as `auto`.
+bool asks_for_derived_default(const Setting& list, const PolicyInfo& policy) {
+  const Parameter* parameter = policy.find_parameter(list.name);
+  return parameter != nullptr && parameter->default_value.empty() && list.value == "auto";
+}
+
 std::vector<std::vector<Setting>> combinations(const std::vector<Setting>& lists,
                                                const PolicyInfo& policy, const Policies& family) {
   std::vector<std::vector<Setting>> all(1);
   for (const Setting& list : lists) {
+    if (asks_for_derived_default(list, policy)) continue;
     const std::vector<std::string> values = values_of(list, policy, family);
     if (all.size() * values.size() > most_configurations) {
       throw UsageError("it stands for more than a million configurations");

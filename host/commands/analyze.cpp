@@ -1,5 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
+#include "analyzers/advice/nginx_zone.hpp"
 #include "analyzers/advice/sizing.hpp"
 #include "analyzers/registry/registry.hpp"
 #include "analyzers/tenants/schemes.hpp"
@@ -9,13 +13,17 @@
 #include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
 #include "host/report/sections/analysis.hpp"
+#include "host/report/sections/recommendation.hpp"
 #include "host/report/sections/server.hpp"
 #include "host/report/sections/sharing.hpp"
 #include "host/report/sections/tuning.hpp"
 #include "host/report/wording.hpp"
+#include "host/tables/advice_tables.hpp"
 #include "host/tables/outcome_table.hpp"
 #include "host/tables/sharing_tables.hpp"
 #include "host/tables/tune_tables.hpp"
+#include "traces/preview.hpp"
+#include "traces/web/web_parser.hpp"
 
 namespace cachescope {
 namespace {
@@ -35,53 +43,56 @@ Table tenants_table(const Analysis& analysis, const Objects& objects) {
                           : outcome_table({}, objects);
 }
 
-Table advice_table(const std::vector<Choice>& choices, const Objects& objects) {
-  std::vector<Outcome> rows;
-  rows.reserve(choices.size());
-  for (const Choice& choice : choices) rows.push_back(choice.best);
-  Table table = outcome_table(rows, objects);
-  add_column(table, "lru_miss_ratio",
-             [&](std::size_t row) { return choices[row].lru.counts.miss_ratio(); });
-  add_column(table, "opt_miss_ratio",
-             [&](std::size_t row) { return choices[row].optimum.counts.miss_ratio(); });
-  return table;
-}
-
-Table advice_table(const Analysis& analysis, const Objects& objects) {
-  const std::vector<Choice>& choices = analysis.choices;
-  Table table = advice_table(choices, objects);
-  if (analysis.minimize == Minimize::requests) return table;
-  add_column(table, "lru_byte_miss_ratio",
-             [&](std::size_t row) { return choices[row].lru.counts.byte_miss_ratio(); });
-  add_column(table, "opt_byte_miss_ratio",
-             [&](std::size_t row) { return choices[row].optimum.counts.byte_miss_ratio(); });
-  return table;
-}
-
 /// The server's settings, under the columns of `advice_table` and their own.
 Table server_table(const ServerAdvice& server, const Objects& objects) {
   Table table = advice_table(std::vector<Choice>(), objects);
   append_rows(table, report::settings_table(server, objects));
+  mark_recommendation(table, row_of(recommend(server)));
   return table;
 }
 
-std::string choices_text(const Analysis& analysis) {
-  if (unlimited(analysis.lru).hits == 0) return {};
-  const auto misses = [](const Outcome& row) {
-    return report::format_share(row.counts.miss_ratio());
-  };
-  const auto line = [](const auto&... cells) {
-    return fmt::format("{:>20}{:>9}{:>9}{:>9}   {}\n", cells...);
-  };
-  std::string text = fmt::format("Sizes worth considering, and their {}miss ratios:\n",
-                                 analysis.minimize == Minimize::bytes ? "byte " : "") +
-                     line("size", "LRU", "best", "optimum", "best configuration");
-  for (const Choice& choice : analysis.choices) {
-    text +=
-        line(describe(choice.size()), misses(choice.lru), misses(choice.best),
-             (choice.optimum.is_bound ? ">=" : "") + misses(choice.optimum), choice.best.policy);
+/// JSON Lines may be anything, so its start is looked at.
+bool is_web_log(const TraceInput& input, std::string_view format) {
+  constexpr std::array web_formats = {"nginx",  "apache", "squid",     "w3c",   "s3",
+                                      "alb",    "elb",    "haproxy",   "caddy", "traefik",
+                                      "fastly", "gcloud", "cloudflare"};
+  bool is_web = std::ranges::count(web_formats, format) > 0;
+  if (format == "jsonl" && !input.is_loaded()) {
+    preview_file(input.paths()[0], input.load_options().format,
+                 [&](Input& /*input*/, const Reading& reading) {
+                   is_web = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
+                 });
   }
-  return text + '\n';
+  return is_web;
+}
+
+report::Section with_first(report::Block block, report::Section section) {
+  section.blocks.insert(section.blocks.begin(), std::move(block));
+  return section;
+}
+
+report::Section with_findings(const report::Findings& findings, report::Section section) {
+  return findings.empty() ? section : with_first(findings, std::move(section));
+}
+
+/// All that follows the recommendation. Where that is not about these caches, their figure is here.
+std::vector<report::Section> evidence(const Analysis& analysis, const Workload& workload,
+                                      bool with_figure) {
+  const Objects& objects = workload.objects;
+  report::Section policies = report::policies_section(analysis);
+  std::vector<report::Section> sections = {
+      report::advice_section(analysis, report::cache_findings(analysis, workload)),
+      report::curves_section(analysis),
+      with_figure ? with_first(report::policies_figure(analysis), policies) : policies,
+      report::footprint_section(analysis),
+      with_findings(report::tuning_findings(analysis.tuning),
+                    report::tuning_section(analysis.tuning)),
+      report::tenant_curves_section(analysis, objects)};
+  if (analysis.sharing) {
+    sections.push_back(with_findings(report::sharing_findings(*analysis.sharing, objects),
+                                     report::sharing_section(*analysis.sharing, objects)));
+  }
+  return sections;
 }
 
 std::string workload_sentence(const Analysis& analysis, const Objects& objects) {
@@ -121,49 +132,78 @@ class Analyze final : public Command {
     check_options(options_);
     report_.check();
     prompts_.run(input_, options_.sizes, invocation.execution);
-    const Workload workload = input_.load_workload(invocation.execution, TraceInput::Times::keep);
+    const Execution& execution = invocation.execution;
+    const Workload workload = load(execution);
     const Objects& objects = workload.objects;
-    const auto server = advise_server(workload, options_, invocation.execution);
-    const Analysis analysis = analyze(workload, without_servers(options_), invocation.execution);
+    const auto server = advise_server(workload, options_, execution);
+    const Analysis analysis = analyze(workload, without_servers(options_), execution);
 
-    const report::Findings findings = report::analysis_findings(analysis, workload);
+    const bool is_plain = !server && !prompts_;
     Table advice = advice_table(analysis, objects);
-    const std::string subject = workload_sentence(analysis, objects);
     report::Page page = {
         .title = "Cache analysis: " + input_.name(),
-        .subtitle = subject,
-        .sections = {report::advice_section(analysis, findings), report::curves_section(analysis),
-                     report::policies_section(analysis), report::tuning_section(analysis.tuning),
-                     report::footprint_section(analysis),
-                     report::tenant_curves_section(analysis, objects),
-                     analysis.sharing ? report::sharing_section(*analysis.sharing, objects)
-                                      : report::Section{}},
+        .subtitle = workload_sentence(analysis, objects),
+        .sections = evidence(analysis, workload, !is_plain),
         .files = {{"advice.csv", advice},
                   {"mrc.csv", curves_table(analysis, objects)},
                   {"sweep.csv", with_bytes_written(outcome_table(analysis.sweep, objects),
                                                    analysis.sweep, objects)},
                   {"tune.csv", tune_table(analysis.tuning, objects)},
                   {"tenants.csv", tenants_table(analysis, objects)}}};
+    CommandResult result;
     if (prompts_) {
-      CommandResult result = prompts_.present(page, advice, !options_.policies.empty());
-      result.summary += report_.write(std::move(page), invocation);
-      return result;
+      result = prompts_.present(page, advice, !options_.policies.empty());
+    } else if (server) {
+      report::add_server(page, *server, workload);
+      result = {server_table(*server, objects), report::server_text(*server, workload)};
+    } else {
+      result = present(page, std::move(advice), analysis, workload, execution);
     }
-    if (server) report::add_server(page, *server, workload);
-    const std::string text =
-        server ? report::server_text(*server, workload)
-               : report::to_text(findings) + choices_text(judged_choices(analysis));
-    return {.table = server ? server_table(*server, objects) : std::move(advice),
-            .summary = fmt::format("{}: {}.\n\n{}{}", input_.name(), subject, text,
-                                   report_.write(std::move(page), invocation)),
-            .summary_replaces_table = true};
+    result.summary = fmt::format("{}: {}.\n\n{}", input_.name(), page.subtitle, result.summary);
+    result.summary += report_.write(std::move(page), invocation);
+    result.summary_replaces_table = true;
+    return result;
   }
 
  private:
+  Workload load(const Execution& execution) {
+    const Trace trace = input_.load_trace(execution, TraceInput::Times::keep);
+    is_web_log_ = is_web_log(input_, trace.format);
+    return make_workload(trace, input_.rules(), execution);
+  }
+
+  /// Opens the page with the recommendation for a plain cache.
+  CommandResult present(report::Page& page, Table advice, const Analysis& analysis,
+                        const Workload& workload, const Execution& execution) const {
+    const bool has_only_lru = is_web_log_ && analysis.unit == Unit::bytes &&
+                              std::ranges::all_of(options_.policies, is_way_of_sharing);
+    const auto recommendation = recommend(
+        workload, analysis, has_only_lru ? PolicyChoice::only_lru : PolicyChoice::any, execution);
+    mark_recommendation(advice, row_of(recommendation));
+    page.files.front().table = advice;
+    const report::Findings findings = report::cache_findings(analysis, workload);
+    if (!recommendation) return {std::move(advice), report::to_text(findings)};
+
+    const CacheSize size = recommendation->advised.size;
+    const report::Verdict verdict = report::plain_verdict(
+        *recommendation, analysis, workload,
+        has_only_lru ? std::optional(nginx_zone_for(workload, size.amount)) : std::nullopt);
+    page.sections.insert(
+        page.sections.begin(),
+        {"Recommendation",
+         {verdict, report::policies_figure(analysis, {report::recommended_marker(size)})}});
+    return {std::move(advice),
+            report::verdict_text(verdict) + report::choices_text(analysis) +
+                report::to_text("Other findings", findings) +
+                report::to_text(analysis.sharing ? "Tuners and tenants" : "Tuners",
+                                report::specialist_findings(analysis, workload.objects))};
+  }
+
   TraceInput input_;
   PromptAnalysis prompts_;
   AnalysisOptions options_;
   ReportOutput report_{"report"};
+  bool is_web_log_ = false;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "host/report/pages/prefix.hpp"
 #include "host/report/wording.hpp"
+#include "host/tables/advice_tables.hpp"
 #include "traces/preview.hpp"
 #include "traces/prompts/prompt_parser.hpp"
 
@@ -43,7 +44,6 @@ void PromptAnalysis::run(const TraceInput& input, SizeList& sizes, const Executi
     progress.note(fmt::format("the prefix cache is left out: {}", error.what()));
     return;
   }
-  name_ = input.name();
   scale_ = options_.scale(trace_, progress);
   std::vector<std::uint64_t> blocks;
   if (!sizes.empty()) {
@@ -95,11 +95,17 @@ CommandResult PromptAnalysis::present(report::Page& page, const Table& released,
   }
   Table table{released.columns};
   append_rows(table, own);
-  return {.table = std::move(table),
-          .summary = fmt::format("{}: {}.\n\n{}{}", name_, page.subtitle,
-                                 report::to_text(report::prefix_findings(advice, scale_)),
-                                 report::prefix_choices_text(advice, scale_)),
-          .summary_replaces_table = true};
+  if (const prefix::Result& pick = advice.choices[advice.pick].vllm;
+      pick.served.ceiling_tokens > 0) {
+    mark_recommendation(table,
+                        {{advice.pick, pick.deployment.engine_name, pick.served.hit_ratio()}});
+  } else {
+    mark_recommendation(table, std::nullopt);
+  }
+  return {std::move(table),
+          report::verdict_text(report::prefix_verdict(advice, scale_)) +
+              report::prefix_choices_text(advice, scale_) +
+              report::to_text("Other findings", report::prefix_findings(advice, scale_))};
 }
 
 }  // namespace cachescope

@@ -25,7 +25,6 @@ class PromptAnalysis {
 
  private:
   PromptOptions options_;
-  std::string name_;
   PromptTrace trace_;
   BlockScale scale_;
   std::optional<prefix::Advice> advice_;

@@ -10,7 +10,9 @@
 #include "host/command.hpp"
 #include "host/commands/sweep_levels.hpp"
 #include "host/options/analysis_options.hpp"
+#include "host/options/outputs.hpp"
 #include "host/options/trace_input.hpp"
+#include "host/report/pages/sweep.hpp"
 #include "host/tables/outcome_table.hpp"
 #include "host/tables/tune_tables.hpp"
 
@@ -41,6 +43,7 @@ class SweepCommand final : public Command {
                 "Find each policy's smallest cache that reaches this",
                 [this](std::string_view value) { target_ = parse_fraction(value); });
     levels_.declare(options);
+    report_.declare(options);
     input_.declare(options);
   }
 
@@ -58,9 +61,22 @@ class SweepCommand final : public Command {
     if (pick_.minimize == Minimize::bytes && !best_)
       throw UsageError("--minimize says what --best goes by; add --best");
     levels_.check(sweep_, best_, target_.has_value());
-    const Execution& execution = invocation.execution;
+    report_.check();
     const Workload workload = input_.load_workload(
-        execution, needs_times ? TraceInput::Times::keep : TraceInput::Times::if_needed);
+        invocation.execution, needs_times ? TraceInput::Times::keep : TraceInput::Times::if_needed);
+    auto [result, drawn] = simulate(workload, invocation.execution);
+    if (report_.is_wanted()) {
+      result.summary +=
+          report_.write({.title = "Sweep of " + input_.name(),
+                         .sections = report::sweep_sections(drawn, result.table, pick_.minimize),
+                         .files = {{"sweep.csv", result.table}}},
+                        invocation);
+    }
+    return std::move(result);
+  }
+
+ private:
+  SweepResult simulate(const Workload& workload, const Execution& execution) {
     if (levels_.is_wanted())
       return levels_.run(workload, sweep_, best_ ? std::optional(pick_) : std::nullopt, execution);
     if (target_) {
@@ -73,21 +89,23 @@ class SweepCommand final : public Command {
             "Where no size reaches {:g}%, the row shows a cache that holds everything.\n",
             100 * *target_);
       }
-      return result;
+      std::vector<Outcome> drawn;
+      std::ranges::transform(found, std::back_inserter(drawn), &TargetedSize::outcome);
+      return {std::move(result), std::move(drawn)};
     }
     if (best_) {
-      const auto picks = sweep_and_pick(workload, sweep_, pick_, execution).picks;
-      return marked_table(picks, workload, "pick",
-                          [](const Pick& row) { return row.is_best ? "best" : "tie"; });
+      PickedSweep picked = sweep_and_pick(workload, sweep_, pick_, execution);
+      return {marked_table(picked.picks, workload, "pick",
+                           [](const Pick& row) { return row.is_best ? "best" : "tie"; }),
+              std::move(picked.outcomes)};
     }
     const std::vector<Evaluation> evaluations = sweep_evaluations(workload, sweep_, execution);
-    const std::vector<Outcome> outcomes = outcomes_of(evaluations);
+    std::vector<Outcome> outcomes = outcomes_of(evaluations);
     Table table = with_bytes_written(table_of(outcomes, workload), outcomes, workload.objects);
     mark_tuners(table, evaluations);
-    return {std::move(table)};
+    return {{std::move(table)}, std::move(outcomes)};
   }
 
- private:
   Table table_of(const std::vector<Outcome>& outcomes, const Workload& workload) const {
     Table table = outcome_table(outcomes, workload.objects);
     if (const auto penalty = levels_.penalty()) {
@@ -114,6 +132,7 @@ class SweepCommand final : public Command {
   bool best_ = false;
   std::optional<double> target_;
   LevelSweep levels_;
+  ReportOutput report_;
 };
 
 }  // namespace

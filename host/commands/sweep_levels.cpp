@@ -30,6 +30,16 @@ std::optional<WriteBudget> try_write_budget(std::string_view text) {
   return budget.amount < 0 ? std::nullopt : std::optional(budget);
 }
 
+/// The misses of both levels, at the size of the lower and under the name of all else.
+Outcome along_lowest_level(const Levels& levels) {
+  Outcome row = levels.both;
+  if (!levels.below) return row;
+  row.policy =
+      fmt::format("{} of {}, then {}", row.policy, describe(row.size), levels.below->policy);
+  row.size = levels.below->size;
+  return row;
+}
+
 }  // namespace
 
 void LevelSweep::declare(OptionList& options) {
@@ -83,8 +93,8 @@ void LevelSweep::check(const SweepOptions& sweep, bool picks, bool has_target) c
   }
 }
 
-CommandResult LevelSweep::run(const Workload& workload, const SweepOptions& sweep,
-                              const std::optional<PickOptions>& pick, const Execution& execution) {
+SweepResult LevelSweep::run(const Workload& workload, const SweepOptions& sweep,
+                            const std::optional<PickOptions>& pick, const Execution& execution) {
   lower_.sizes.set_unit(sweep.sizes.unit_for(workload.objects));
   const SizeList& lowest = lower_.policies.empty() ? sweep.sizes : lower_.sizes;
   if (budget_) {  // one that the trace cannot give a meaning is refused before the run
@@ -98,7 +108,9 @@ CommandResult LevelSweep::run(const Workload& workload, const SweepOptions& swee
         "those that overwrite a stored object");
   }
   std::vector<Levels> rows = sweep_levels(workload, sweep, lower_, execution);
-  if (!pick) return {level_table(rows, workload.objects, penalties())};
+  std::vector<Outcome> drawn;
+  std::ranges::transform(rows, std::back_inserter(drawn), along_lowest_level);
+  if (!pick) return {{level_table(rows, workload.objects, penalties())}, std::move(drawn)};
 
   const LevelPickOptions options{*pick, budget_, penalties().value_or(LevelPenalties{})};
   const std::vector<LevelPick> picks = pick_levels(workload, rows, options);
@@ -123,7 +135,7 @@ CommandResult LevelSweep::run(const Workload& workload, const SweepOptions& swee
         "Where nothing keeps to the budget, the row shows what writes the least. An admission rule "
         "writes less, such as lru:admit=second,chance.\n";
   }
-  return result;
+  return {std::move(result), std::move(drawn)};
 }
 
 }  // namespace cachescope

@@ -8,6 +8,12 @@
 
 namespace cachescope {
 
+struct SweepResult {
+  CommandResult shown;
+  /// What its figure draws: all that was tried, even where only the best is shown.
+  std::vector<Outcome> drawn;
+};
+
 /// The part of `sweep` that concerns a lower level, a write budget and what misses cost.
 class LevelSweep {
  public:
@@ -21,8 +27,8 @@ class LevelSweep {
   /// Throws a UsageError. Call it whether or not it is wanted.
   void check(const SweepOptions& sweep, bool picks, bool has_target) const;
   /// With `pick`, only the best rows.
-  CommandResult run(const Workload& workload, const SweepOptions& sweep,
-                    const std::optional<PickOptions>& pick, const Execution& execution);
+  SweepResult run(const Workload& workload, const SweepOptions& sweep,
+                  const std::optional<PickOptions>& pick, const Execution& execution);
 
  private:
   std::optional<LevelPenalties> penalties() const;

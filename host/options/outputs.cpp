@@ -1,5 +1,7 @@
 #include "host/options/outputs.hpp"
 
+#include "host/tables/provenance.hpp"
+
 namespace cachescope {
 
 void ReportOutput::declare(OptionList& options) {
@@ -17,6 +19,8 @@ void ReportOutput::check() const {
 
 std::string ReportOutput::write(report::Page page, const Invocation& invocation) const {
   page.command_line = invocation.command_line;
+  page.seed = invocation.execution.seed;
+  for (report::CsvFile& file : page.files) add_provenance(file.table, invocation.execution.seed);
   report::Section assumed{.title = "What was assumed"};
   for (std::string& note : invocation.notes())
     assumed.blocks.emplace_back(report::Paragraph{std::move(note)});

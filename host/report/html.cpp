@@ -68,6 +68,19 @@ std::string block_html(const Findings& findings) {
   return html + "</ul>\n";
 }
 
+std::string block_html(const Verdict& verdict) {
+  std::string rows;
+  const auto add = [&](const std::string& label, const std::string& html) {
+    rows += fmt::format("<dt>{}</dt><dd>{}</dd>\n", escaped(label), html);
+  };
+  std::string settings;
+  for (const std::string& line : verdict.settings) settings += escaped(line) + '\n';
+  if (!settings.empty()) add(verdict.settings_label, "<pre>" + settings + "</pre>");
+  for (const Finding& reason : verdict.reasons) add(reason.headline, escaped(reason.detail));
+  return fmt::format("<div class=\"verdict\"><p>{}</p>\n<dl>{}</dl></div>\n",
+                     escaped(verdict.headline), rows);
+}
+
 std::string block_html(const KeyFigures& figures) {
   std::string html = "<dl class=\"key-figures\">\n";
   for (const KeyFigure& figure : figures) {
@@ -85,7 +98,8 @@ std::string block_html(const Drawn& block) {
 }
 
 std::string footer_html(const Page& page) {
-  std::string html = fmt::format("<p>Made by cachescope {} with</p><pre>{}</pre>", version(),
+  std::string html = fmt::format("<p>Made by cachescope {}{} with</p><pre>{}</pre>", version(),
+                                 page.seed ? fmt::format(", from the seed {},", *page.seed) : "",
                                  escaped(page.command_line));
   for (const CsvFile& file : page.files) {
     html += &file == &page.files.front() ? "<p>The figures in full were written beside this page: "

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -20,6 +22,16 @@ struct Finding {
   std::string detail;
 };
 using Findings = std::vector<Finding>;
+
+/// The one thing to do, which a page opens with.
+struct Verdict {
+  std::string headline;
+  /// Lines to copy into a configuration, and where they go.
+  std::string settings_label;
+  std::vector<std::string> settings;
+  /// Each under a word or two.
+  Findings reasons;
+};
 
 struct KeyFigure {
   std::string value;
@@ -56,8 +68,8 @@ struct Tabs {
 };
 
 /// Consecutive charts stand side by side where there is room.
-using Block =
-    std::variant<Paragraph, Findings, KeyFigures, LineChart, BarChart, HeatMap, Tabs, DataTable>;
+using Block = std::variant<Paragraph, Findings, KeyFigures, LineChart, BarChart, HeatMap, Tabs,
+                           DataTable, Verdict>;
 
 /// One without blocks is left out.
 struct Section {
@@ -79,6 +91,7 @@ struct Page {
   /// The advice first, then the evidence.
   std::vector<Section> sections;
   std::vector<CsvFile> files;
+  std::optional<std::uint64_t> seed;
 };
 
 /// One HTML document that needs nothing else.

@@ -10,6 +10,15 @@
 #include "support/text.hpp"
 
 namespace cachescope::report {
+namespace {
+
+constexpr std::size_t width = 96;
+
+std::string underlined(std::string_view heading) {
+  return fmt::format("{}\n{}\n", heading, std::string(heading.size(), '-'));
+}
+
+}  // namespace
 
 std::string format_share(double share, int decimals) {
   constexpr int most_decimals = 6;
@@ -31,7 +40,6 @@ std::string tenants_left_out(std::size_t tenants, std::string_view file) {
 }
 
 std::string to_text(const Findings& findings) {
-  constexpr std::size_t width = 96;
   std::string text;
   for (const Finding& finding : findings) {
     // A line break in a tenant's name must not start a line of the summary.
@@ -40,6 +48,23 @@ std::string to_text(const Findings& findings) {
     text += '\n';
   }
   return text;
+}
+
+std::string to_text(std::string_view heading, const Findings& findings) {
+  return findings.empty() ? "" : underlined(heading) + to_text(findings);
+}
+
+std::string verdict_text(const Verdict& verdict) {
+  const std::string indent(12, ' ');
+  const auto labelled = [&](const std::string& label, std::string lines) {
+    return lines.replace(2, label.size(), label) + '\n';
+  };
+  std::string text = underlined("Recommendation") + wrapped(verdict.headline, width) + "\n\n";
+  for (const std::string& line : verdict.settings)
+    text += labelled(&line == verdict.settings.data() ? verdict.settings_label : "", indent + line);
+  for (const Finding& reason : verdict.reasons)
+    text += labelled(reason.headline, wrapped(reason.detail, width, indent));
+  return verdict.reasons.empty() ? text : text + '\n';
 }
 
 }  // namespace cachescope::report

@@ -11,7 +11,7 @@ namespace {
 template <class... Values>
 std::vector<Cell> row_of(Values&&... values) {
   std::vector<Cell> row;
-  row.reserve(sizeof...(values));
+  row.reserve(sizeof...(values) + 2);  // and `add_provenance`
   (row.emplace_back(std::forward<Values>(values)), ...);
   return row;
 }

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <string_view>
 
+#include "host/terminal/width.hpp"
 #include "support/parallel.hpp"
 #include "support/quantity.hpp"
 #include "support/text.hpp"
@@ -94,11 +95,6 @@ std::string json_value(const Cell& cell) {
   return number.empty() ? "null" : number;
 }
 
-std::size_t characters(std::string_view text) {
-  return static_cast<std::size_t>(
-      std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; }));
-}
-
 /// Adds one padded column to `lines`, whose first is the header.
 void append_column(const Table& table, std::size_t column, std::vector<std::string>& lines) {
   std::vector<std::string> texts = {table.columns[column]};
@@ -106,14 +102,15 @@ void append_column(const Table& table, std::size_t column, std::vector<std::stri
   bool has_value = table.rows.empty();
   for (const auto& row : table.rows) {
     const auto* text = std::get_if<std::string>(&row[column]);
-    texts.push_back(text ? printable(*text) : number_text(row[column], terminal_decimals));
+    texts.push_back(text ? closed_to_the_right(printable(*text))
+                         : number_text(row[column], terminal_decimals));
     has_text |= text != nullptr;
     has_value |= !texts.back().empty();
   }
   if (!has_value) return;
-  const std::size_t width = characters(std::ranges::max(texts, {}, characters));
+  const std::size_t width = display_width(std::ranges::max(texts, {}, display_width));
   for (std::size_t line = 0; line < lines.size(); ++line) {
-    const std::string padding(width - characters(texts[line]), ' ');
+    const std::string padding(width - display_width(texts[line]), ' ');
     lines[line] += (has_text ? texts[line] + padding : padding + texts[line]) + "  ";
   }
 }

@@ -1,5 +1,6 @@
 #include "host/terminal/wrap.hpp"
 
+#include "host/terminal/width.hpp"
 #include "support/text.hpp"
 
 namespace cachescope {
@@ -8,7 +9,7 @@ std::string wrapped(std::string_view text, std::size_t width, std::string_view i
   std::string lines;
   std::string line;
   for (const std::string_view word : split(text, ' ')) {
-    if (!line.empty() && line.size() + 1 + word.size() > width) {
+    if (!line.empty() && display_width(line) + 1 + display_width(word) > width) {
       lines += line + '\n';
       line.clear();
     }

@@ -46,8 +46,8 @@ function heatScale({ cells, value, stressesLow }) {
 }
 
 function heatLegend(value, stops, ramp) {
-  const bar = element("div", { className: "ramp" });
   const shades = [1, 0.75, 0.5, 0.25, 0].map((strength) => heatColour(ramp, strength));
+  const bar = element("div", { className: "ramp", shades });
   bar.style.background = `linear-gradient(to right, ${shades})`;
   const labels = stops.map((stop) => element("span", {}, MEASURES[value.measure].full(stop)));
   return element("div", { className: "heat-legend" }, element("span", {}, titleWithUnit(value)),

@@ -35,6 +35,17 @@ function lineDatasets(series, xAxis, yAxis) {
   });
 }
 
+/** Fades all lines but one; without one, restores them. */
+function singleOut(chart, chosen) {
+  chart.data.datasets.forEach((dataset, index) => {
+    if (!dataset.errorColour) return;
+    const colour = dataset.errorColour.slice(0, 7) + (chosen === undefined || index === chosen ? "" : "26");
+    if (dataset.backgroundColor === dataset.borderColor) dataset.backgroundColor = colour;
+    dataset.borderColor = dataset.errorColour = colour;
+  });
+  chart.update();
+}
+
 /** Shows each named series by a piece of its line, dashes included. */
 function lineLegend(display) {
   const generateLabels = (chart) => chart.data.datasets.map((dataset, datasetIndex) => ({
@@ -48,7 +59,12 @@ function lineLegend(display) {
     lineDash: dataset.borderDash,
     pointStyle: dataset.showLine ? "line" : dataset.pointStyle,
   })).filter(({ text }) => text !== undefined);
-  return { display, labels: { generateLabels, pointStyleWidth: 20 } };
+  return {
+    display,
+    labels: { generateLabels, pointStyleWidth: 20 },
+    onHover: (event, { datasetIndex }, { chart }) => singleOut(chart, datasetIndex),
+    onLeave: (event, item, { chart }) => singleOut(chart),
+  };
 }
 
 // Hovering picks the nearest point, and with it the other series' points at the same x.

@@ -6,8 +6,13 @@ const DRAW = { lines: drawLines, bars: drawBars, heat: drawHeatMap, table: drawT
 /** Whether a block needs a row of its own. */
 function isWide(block) {
   if (block.kind === "tabs") return block.tabs?.some(({ chart }) => isWide(chart));
-  if (block.kind === "lines") return block.series?.length > block.mostDrawn;
+  if (block.kind === "lines") return block.series?.length > Math.min(block.mostDrawn, 8);
   return block.kind === "table" || (block.kind === "heat" && (block.series || block.cells?.[0].length > 10));
+}
+
+function draw(parent, block) {
+  DRAW[block.kind](parent, block);
+  if (parent.querySelector("canvas")) parent.append(saveButton(parent, block.title));
 }
 
 function drawTabs(figure, { tabs, selected }) {
@@ -21,7 +26,7 @@ function drawTabs(figure, { tabs, selected }) {
     panel.querySelectorAll("canvas").forEach((canvas) => Chart.getChart(canvas).destroy());
     top.replaceChildren(heading(chart));
     panel.replaceChildren();
-    DRAW[chart.kind](panel, chart);
+    draw(panel, chart);
   }
   figure.append(top, element("div", { className: "tabs" }, ...buttons), panel);
   select(Math.min(selected, tabs.length - 1));
@@ -37,7 +42,7 @@ for (const [figure, block] of blocks) {
     drawTabs(figure, block);
   } else {
     figure.append(heading(block));
-    DRAW[block.kind](figure, block);
+    draw(figure, block);
   }
 }
 

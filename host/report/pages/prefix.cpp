@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "host/report/sections/recommendation.hpp"
 #include "host/report/wording.hpp"
 
 namespace cachescope::report {
@@ -179,24 +180,36 @@ std::vector<Section> sections_of(LineChart curve, std::span<const Result> result
   return sections;
 }
 
-Finding size_finding(const Result& pick, const BlockScale& scale) {
-  const prefix::Served& served = pick.served;
-  Finding finding{fmt::format("With room for {}, vLLM hits {} of prompt tokens.",
-                              long_size(gpu_blocks(pick), scale), format_share(served.hit_ratio())),
-                  fmt::format("That saves the prefill of {} tokens, {} of what any cache could.",
-                              format_count(served.hit_tokens()),
-                              format_share(served.hit_ratio() / served.ceiling(), 0))};
+/// Without a model, a well-known one gives an idea of the memory.
+std::string memory_text(std::uint64_t blocks, const BlockScale& scale) {
   constexpr std::uint64_t example_bytes_per_token = 128 << 10;
-  const auto example =
-      BlockScale{.bytes = scale.tokens * example_bytes_per_token}.bytes_of(gpu_blocks(pick));
-  if (scale.bytes == 0 && example) {
-    finding.detail += fmt::format(
-        " For Llama 3.1 8B, at 128 KiB a token, it would take {}; --model config.json gives the "
-        "figures for yours.",
-        format_bytes(*example));
-  }
-  finding.detail += " The prefix command can put part of it on the host or an SSD.";
-  return finding;
+  const auto tokens = BlockScale{.bytes = scale.tokens}.bytes_of(blocks);
+  const auto bytes =
+      scale.bytes > 0
+          ? scale.bytes_of(blocks)
+          : BlockScale{.bytes = scale.tokens * example_bytes_per_token}.bytes_of(blocks);
+  if (!tokens || !bytes) return short_size(blocks, scale);
+  if (scale.bytes > 0)
+    return fmt::format("{} ({} tokens)", format_bytes(*bytes), format_count(*tokens));
+  return fmt::format("{} tokens ({} for Llama 3.1 8B)", format_count(*tokens),
+                     format_bytes(*bytes));
+}
+
+std::string step_text(const prefix::Advice& advice, const BlockScale& scale) {
+  const Result* step = step_up(advice);
+  if (step == nullptr) return std::string(no_step);
+  const prefix::Served& from = advice.choices[advice.pick].vllm.served;
+  return step_sentence(memory_text(gpu_blocks(*step), scale), "hit ratio", from.hit_ratio(),
+                       step->served.hit_ratio()) +
+         fmt::format(" It would save {} tokens.", format_count(step->served.hit_tokens()));
+}
+
+std::string engine_reason(const prefix::Advice::Choice& choice) {
+  const std::string text = "vLLM evicts the blocks that were used least recently.";
+  if (choice.best.served.hit_ratio() - choice.vllm.served.hit_ratio() < least_gain)
+    return text + " No policy of SGLang's gains 0.1 points over that at this size.";
+  return text + fmt::format(" At this size, {} hits {}.", choice.best.deployment.engine_name,
+                            format_share(choice.best.served.hit_ratio()));
 }
 
 Finding engine_finding(const prefix::Advice& advice, const BlockScale& scale) {
@@ -207,12 +220,13 @@ Finding engine_finding(const prefix::Advice& advice, const BlockScale& scale) {
   const bool gains = gain(widest) >= least_gain;
   const auto& choice = gains ? widest : advice.choices[advice.pick];
   const std::string size = short_size(gpu_blocks(choice.vllm), scale);
-  return {gains
-              ? fmt::format("At {}, {} hits {} more than vLLM.", size,
-                            choice.best.deployment.engine_name, format_points(gain(choice)))
-              : "At the sizes below, no order of SGLang's hits a tenth of a point more than vLLM.",
-          fmt::format("No order of eviction can hit more than {} in {}.",
-                      format_share(choice.bound.served.hit_ratio()), size)};
+  return {
+      gains
+          ? fmt::format("At {}, {} hits {} more than vLLM.", size,
+                        choice.best.deployment.engine_name, format_points(gain(choice)))
+          : "At none of the sizes considered does a policy of SGLang's gain 0.1 points over vLLM.",
+      fmt::format("No policy can hit more than {} in {}.",
+                  format_share(choice.bound.served.hit_ratio()), size)};
 }
 
 Finding routing_finding(std::span<const Result> fleets, const BlockScale& scale) {
@@ -246,13 +260,36 @@ std::string prompts_sentence(const PromptTrace& trace) {
                      format_count(tokens), format_count(trace.blocks()), trace.block_tokens);
 }
 
+Verdict prefix_verdict(const prefix::Advice& advice, const BlockScale& scale) {
+  const prefix::Advice::Choice& choice = advice.choices[advice.pick];
+  const prefix::Served& served = choice.vllm.served;
+  if (served.ceiling_tokens == 0)
+    return {
+        "No prompt starts with a full block of an earlier one, so a prefix cache saves nothing."};
+  const bool is_enough = served.hit_ratio() >= enough_of_possible_hits * served.ceiling();
+  std::string assumed =
+      "The prompts to come are like these. One replica serves them one at a time, so running "
+      "requests need room on top of this.";
+  if (scale.bytes == 0)
+    assumed +=
+        " Llama 3.1 8B takes 128 KiB a token; --model config.json gives the bytes for yours.";
+  return {
+      .headline = fmt::format(
+          "Use {} with vLLM's policy, for a hit ratio of {}: the prefill of {} tokens is saved.",
+          memory_text(gpu_blocks(choice.vllm), scale), format_share(served.hit_ratio()),
+          format_count(served.hit_tokens())),
+      .reasons = {{"Size", reason_for_size(is_enough, served.hit_ratio(), served.ceiling()) +
+                               " `cachescope prefix` can put part of it in the host's memory or "
+                               "on an SSD."},
+                  {"Policy", engine_reason(choice)},
+                  {"Step up", step_text(advice, scale)},
+                  {"Assumed", assumed}}};
+}
+
 Findings prefix_findings(const prefix::Advice& advice, const BlockScale& scale) {
   const Result& pick = advice.choices[advice.pick].vllm;
-  if (pick.served.ceiling_tokens == 0)
-    return {
-        {"No prompt starts with a full block of an earlier one, so a prefix cache saves nothing."}};
+  if (pick.served.ceiling_tokens == 0) return {};
   Findings findings = {
-      size_finding(pick, scale),
       {fmt::format("First uses set a ceiling of {}.", format_share(pick.served.ceiling())),
        "The other tokens are new, or lie in a prompt's last block, and are computed whatever the "
        "cache."},
@@ -287,13 +324,14 @@ std::vector<Section> prefix_sections(const prefix::Advice& advice, const Table& 
                                      const BlockScale& scale) {
   const Result& pick = advice.choices[advice.pick].vllm;
   LineChart curve = curve_chart(advice.curves, scale);
-  curve.markers = {{amount_of(gpu_blocks(pick), scale), short_size(gpu_blocks(pick), scale)}};
+  curve.markers = {
+      {amount_of(gpu_blocks(pick), scale), "Recommended: " + short_size(gpu_blocks(pick), scale)}};
   std::vector<Section> sections = sections_of(std::move(curve), advice.fleets, table, scale);
-  const KeyFigures figures = {{short_size(gpu_blocks(pick), scale), "of cache"},
-                              {format_share(pick.served.hit_ratio()), "of prompt tokens hit"},
-                              {format_count(pick.served.hit_tokens()), "tokens saved"},
-                              {format_share(pick.served.ceiling()), "ceiling"}};
-  sections.insert(sections.begin(), {"Advice", {figures, prefix_findings(advice, scale)}});
+  Section& first = sections.front();
+  first.title = "Recommendation";
+  first.blocks.emplace(first.blocks.begin(), prefix_verdict(advice, scale));
+  if (Findings findings = prefix_findings(advice, scale); !findings.empty())
+    sections.insert(sections.begin() + 1, {"Other findings", {std::move(findings)}});
   return sections;
 }
 

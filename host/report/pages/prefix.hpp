@@ -12,6 +12,8 @@ namespace cachescope::report {
 /// `12,031 prompts of 144,793,823 tokens, with 170,899 distinct blocks of 512`
 std::string prompts_sentence(const PromptTrace& trace);
 
+Verdict prefix_verdict(const prefix::Advice& advice, const BlockScale& scale);
+/// The other conclusions.
 Findings prefix_findings(const prefix::Advice& advice, const BlockScale& scale);
 /// The sizes that the advice chose, as lines for a terminal.
 std::string prefix_choices_text(const prefix::Advice& advice, const BlockScale& scale);

@@ -27,21 +27,17 @@ std::string floor_sentence(const Analysis& analysis, const Workload& workload) {
 }
 
 Finding size_finding(const Analysis& analysis, const Workload& workload) {
-  const std::vector<Outcome>& curve = analysis.lru;
-  const Outcome& knee = outcome_at(curve, sensible_size(curve, knee_share));
-  std::string detail;
+  std::string sizes;
   CacheSize previous;
   // Of shares that take the same size, the largest is named.
   for (const double share : {0.99, 0.9, 0.5}) {
-    const CacheSize size = size_for_share(curve, share);
-    if (size == knee.size || size == std::exchange(previous, size)) continue;
-    detail = fmt::format("{} with {}{}{}", format_percent(share, 0), describe(size),
-                         detail.empty() ? ". " : ", ", detail);
+    const CacheSize size = size_for_share(analysis.lru, share);
+    if (size == std::exchange(previous, size)) continue;
+    sizes = fmt::format("{} with {}{}{}", format_percent(share, 0), describe(size),
+                        sizes.empty() ? "" : ", ", sizes);
   }
-  return {fmt::format("With {}, LRU misses {} of {} and gets {} of an unlimited cache's hits.",
-                      describe(knee.size), misses(knee), counted(analysis.minimize),
-                      format_share(share_of_possible_hits(knee.counts, curve), 0)),
-          (detail.empty() ? "" : "It gets " + detail) + floor_sentence(analysis, workload)};
+  return {fmt::format("Of the possible hits, LRU gets {}.", sizes),
+          floor_sentence(analysis, workload)};
 }
 
 Finding starvation_finding(const Choice& choice, std::span<const Outcome> curve) {
@@ -53,18 +49,17 @@ Finding starvation_finding(const Choice& choice, std::span<const Outcome> curve)
 }
 
 Finding cliff_finding(const Cliff& cliff) {
-  return {
-      fmt::format("LRU has a cliff between {} and {}.", describe(cliff.before.size),
-                  describe(cliff.after.size)),
-      fmt::format("Its miss ratio falls from {} to {} there, so do not size a cache just below.",
-                  misses(cliff.before), misses(cliff.after))};
+  return {fmt::format("LRU has a cliff between {} and {}.", describe(cliff.before.size),
+                      describe(cliff.after.size)),
+          fmt::format("Its hit ratio jumps from {} to {} there, so do not size a cache just below.",
+                      format_hits(cliff.before), format_hits(cliff.after))};
 }
 
 std::string gain_sentence(const Choice& choice, Minimize minimize) {
-  return fmt::format("With {}, {} cuts the {}miss ratio from LRU's {} to {}.",
+  return fmt::format("With {}, {} raises the {}hit ratio from LRU's {} to {}.",
                      describe(choice.size()), choice.best.policy,
-                     minimize == Minimize::bytes ? "byte " : "", misses(choice.lru),
-                     misses(choice.best));
+                     minimize == Minimize::bytes ? "byte " : "", format_hits(choice.lru),
+                     format_hits(choice.best));
 }
 
 /// The choice has been judged, so its bytes are whatever was not minimized.
@@ -85,8 +80,9 @@ Finding collapse_finding(const Collapse& collapse) {
                       "requests, and {} with duel=caffeine.",
                       describe(collapse.strict.size), collapse.strict.policy,
                       misses(collapse.strict), misses(collapse.deployed)),
-          "An object that was popular and has gone cold wins every duel, and nothing new gets in. "
-          "Caffeine lets a loser in now and then, which is why that is the rule to deploy."};
+          "It admits an object only if that is more popular than the one it would evict, so one "
+          "that was popular and has gone cold keeps all others out. The Caffeine library lets a "
+          "loser in now and then, which is why that is the rule to deploy."};
 }
 
 Finding policy_finding(const Analysis& analysis) {
@@ -106,15 +102,7 @@ Finding policy_finding(const Analysis& analysis) {
         static_cast<double>(choice.lru_needs->amount) / static_cast<double>(choice.size().amount));
   }
   detail += trade_off(choice, analysis.minimize);
-  const auto knee =
-      std::ranges::find(analysis.choices, sensible_size(analysis.lru, knee_share), &Choice::size);
-  if (knee != analysis.choices.end() && knee->size() != choice.size()) {
-    detail.insert(0, "That is where the policy matters most. ");
-    detail +=
-        knee->gain_over_lru() < least_gain
-            ? fmt::format("With {}, LRU is as good as any. ", describe(knee->size()))
-            : gain_sentence(*knee, analysis.minimize) + " " + trade_off(*knee, analysis.minimize);
-  }
+  if (analysis.choices.size() > 1) detail.insert(0, "That is where the policy matters most. ");
   return {gain_sentence(choice, analysis.minimize), detail + tried};
 }
 
@@ -150,21 +138,22 @@ DataTable choices_table(const Analysis& analysis) {
   const bool is_bound = analysis.optimum.front().is_bound;
   DataTable shown = {
       .title = "Sizes worth considering",
-      .caption = miss_ratio_name(analysis.minimize) + "s, all unsampled.",
+      .caption = analysis.minimize == Minimize::bytes ? "Byte hit ratios, all unsampled."
+                                                      : "Hit ratios, all unsampled.",
       .table = {{"size", "policy", "best", "lru", "optimum", "lru_needs", "ties"}},
       .columns = {{"size", "Size", size},
                   {"lru", "LRU", Measure::percent},
                   {"best", "Best", Measure::percent},
-                  {"optimum", is_bound ? "Optimum, at least" : "Optimum", Measure::percent},
+                  {"optimum", is_bound ? "Optimum, at most" : "Optimum", Measure::percent},
                   {"policy", "Best configuration"},
                   {"lru_needs", "LRU matches it at", size},
                   {"ties", "Ties with"}}};
   for (const Choice& choice : analysis.choices) {
     const bool is_matched = choice.gain_over_lru() >= least_gain && choice.lru_needs;
-    shown.table.rows.push_back(
-        {choice.size().amount, choice.best.policy, choice.best.counts.miss_ratio(),
-         choice.lru.counts.miss_ratio(), choice.optimum.counts.miss_ratio(),
-         is_matched ? Cell(choice.lru_needs->amount) : Cell(), tie_names(choice.ties)});
+    shown.table.rows.push_back({choice.size().amount, choice.best.policy, hit_ratio(choice.best),
+                                hit_ratio(choice.lru), hit_ratio(choice.optimum),
+                                is_matched ? Cell(choice.lru_needs->amount) : Cell(),
+                                tie_names(choice.ties)});
   }
   return shown;
 }
@@ -175,7 +164,7 @@ std::string miss_ratio_name(Minimize minimize) {
   return minimize == Minimize::bytes ? "Byte miss ratio" : "Miss ratio";
 }
 
-Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
+Findings cache_findings(const Analysis& analysis, const Workload& workload) {
   const Analysis judged = judged_choices(analysis);
   if (unlimited(judged.lru).hits == 0) {
     return {{"No cache can help, as no object is requested again while it is valid.",
@@ -189,20 +178,46 @@ Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
   findings.push_back(policy_finding(judged));
   findings.push_back(optimum_finding(judged));
   if (analysis.collapse) findings.push_back(collapse_finding(*analysis.collapse));
+  return findings;
+}
+
+Findings specialist_findings(const Analysis& analysis, const Objects& objects) {
+  if (unlimited(analysis.lru).hits == 0) return {};
   Findings by_requests = tuning_findings(analysis.tuning);
   if (analysis.sharing) {
-    std::ranges::move(sharing_findings(*analysis.sharing, workload.objects),
+    std::ranges::move(sharing_findings(*analysis.sharing, objects),
                       std::back_inserter(by_requests));
   }
   if (analysis.minimize == Minimize::bytes && !by_requests.empty())
     by_requests.front().headline.insert(0, "From here on, misses count requests. ");
-  std::ranges::move(by_requests, std::back_inserter(findings));
+  return by_requests;
+}
+
+Findings analysis_findings(const Analysis& analysis, const Workload& workload) {
+  Findings findings = cache_findings(analysis, workload);
+  std::ranges::move(specialist_findings(analysis, workload.objects), std::back_inserter(findings));
   return findings;
+}
+
+std::string choices_text(const Analysis& analysis) {
+  if (unlimited(analysis.lru).hits == 0) return {};
+  const auto line = [](const auto&... cells) {
+    return fmt::format("{:>20}{:>9}{:>9}{:>9}   {}\n", cells...);
+  };
+  std::string text = fmt::format("Sizes worth considering, and their {}hit ratios:\n",
+                                 analysis.minimize == Minimize::bytes ? "byte " : "") +
+                     line("size", "LRU", "best", "optimum", "best configuration");
+  for (const Choice& choice : judged_by(analysis.minimize, analysis.choices)) {
+    text += line(describe(choice.size()), format_hits(choice.lru), format_hits(choice.best),
+                 (choice.optimum.is_bound ? "<=" : "") + format_hits(choice.optimum),
+                 choice.best.policy);
+  }
+  return text + '\n';
 }
 
 Section advice_section(const Analysis& analysis, const Findings& findings) {
   if (unlimited(analysis.lru).hits == 0) return {"Advice", {findings}};
-  return {"Advice", {findings, choices_table(judged_choices(analysis))}};
+  return {"Other findings", {choices_table(judged_choices(analysis)), findings}};
 }
 
 }  // namespace cachescope::report

@@ -9,8 +9,18 @@ namespace cachescope::report {
 /// As a title or an axis has it.
 std::string miss_ratio_name(Minimize minimize);
 
-/// All conclusions, for the page and the terminal alike.
+/// The conclusions on sizes and policies, for the page and the terminal alike.
+Findings cache_findings(const Analysis& analysis, const Workload& workload);
+/// Those on tuners and on tenants.
+Findings specialist_findings(const Analysis& analysis, const Objects& objects);
+/// Both.
 Findings analysis_findings(const Analysis& analysis, const Workload& workload);
+
+/// The sizes worth considering, for a terminal.
+std::string choices_text(const Analysis& analysis);
+
+/// Miss ratio against size, with a line for each policy.
+Block policies_figure(const Analysis& analysis, const std::vector<Marker>& markers = {});
 
 Section advice_section(const Analysis& analysis, const Findings& findings);
 Section curves_section(const Analysis& analysis);

@@ -83,7 +83,9 @@ Section curves_section(const Analysis& analysis) {
   Section section = {"How large a cache", {requests}};
   if (analysis.unit == Unit::bytes) {
     LineChart bytes = curve_chart(analysis, "Byte miss ratio", &Counts::byte_miss_ratio);
-    bytes.caption = "The share of bytes that miss. The best were picked by requests, not bytes.";
+    bytes.caption = "The share of bytes that miss.";
+    if (analysis.minimize == Minimize::requests)
+      bytes.caption += " The best were picked by requests, not bytes.";
     section.blocks.emplace_back(bytes);
   }
   return section;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "host/report/sections/analysis.hpp"
+#include "host/report/sections/miss_ratios.hpp"
 #include "host/report/wording.hpp"
 
 namespace cachescope::report {
@@ -75,6 +76,29 @@ bool shows_a_difference(const WindowIncrementMap& map) {
 }
 
 }  // namespace
+
+Block policies_figure(const Analysis& analysis, const std::vector<Marker>& markers) {
+  // The two curves span a factor of a thousand, in which the other lines would be lost.
+  constexpr std::uint64_t margin = 2;
+  const auto is_near = [&](const Outcome& row) {
+    return row.size.amount >= analysis.choices.front().size().amount / margin &&
+           row.size.amount / margin <= analysis.choices.back().size().amount;
+  };
+  std::vector<Outcome> rows;
+  std::ranges::copy_if(analysis.lru, std::back_inserter(rows), is_near);
+  std::ranges::copy_if(analysis.optimum, std::back_inserter(rows), is_near);
+  for (const Choice& choice : analysis.choices) {
+    for (std::size_t rank = 0; rank < choice.ranking.size(); ++rank) {
+      if (choice.ranking[rank].policy == choice.lru.policy) continue;
+      rows.push_back(choice.ranking[rank]);
+      rows.back().policy = choice.configurations[rank].policy().full_name();
+      if (choice.configurations[rank].is_given("admit"))
+        rows.back().policy += fmt::format(":admit={}", choice.configurations[rank].text("admit"));
+    }
+  }
+  return miss_ratio_figure(rows, "At each dot, a policy has the best of the settings tried there.",
+                           analysis.minimize, markers);
+}
 
 Section policies_section(const Analysis& analysis) {
   const Analysis judged = judged_choices(analysis);

@@ -1,6 +1,8 @@
 #include "host/report/sections/server.hpp"
 
+#include "host/report/sections/recommendation.hpp"
 #include "host/tables/outcome_table.hpp"
+#include "support/text.hpp"
 
 namespace cachescope::report {
 namespace {
@@ -16,10 +18,8 @@ LineChart curves_chart(const ServerAdvice& advice) {
     chart.series.back().points.push_back(
         {static_cast<double>(at.size.amount), 1 - at.counts.miss_ratio()});
   }
-  for (const ServerChoice& choice : advice.choices) {
-    const CacheSize size = choice.best().size;
-    chart.markers.push_back({static_cast<double>(size.amount), describe(size)});
-  }
+  if (const auto recommendation = recommend(advice))
+    chart.markers = {recommended_marker(recommendation->advised.size)};
   return chart;
 }
 
@@ -43,15 +43,16 @@ void add_server(Page& page, const ServerAdvice& advice, const Workload& workload
   const Table settings = settings_table(advice, workload.objects);
   const Table slabs = slabs_table(advice);
   Section section = {
-      advice.server == Server::redis ? "What to set in Redis" : "What to set in memcached",
-      {server_findings(advice, workload), curves_chart(advice),
-       DataTable{.title = "Settings worth considering",
+      "Other findings",
+      {DataTable{.title = "Settings worth considering",
                  .table = settings,
                  .columns = {{"setting", "Setting"},
                              {"hit_ratio", "Hit ratio", Measure::percent},
                              {"evictions", "Evictions", Measure::count},
                              {"other_policy", "Best policy that it lacks"},
                              {"other_hit_ratio", "Its hit ratio", Measure::percent}}}}};
+  if (Findings findings = server_findings(advice); !findings.empty())
+    section.blocks.emplace_back(std::move(findings));
   if (!slabs.rows.empty()) {
     section.blocks.emplace_back(DataTable{
         .title = "Slab classes",
@@ -71,7 +72,11 @@ void add_server(Page& page, const ServerAdvice& advice, const Workload& workload
   section.blocks.emplace_back(Paragraph{
       "The sections below are about plain caches, whose sizes count the data alone. Those "
       "sizes are not settings for the server."});
-  page.sections.insert(page.sections.begin(), std::move(section));
+  for (Section& plain : page.sections) plain.title = "Plain caches: " + lower_case(plain.title);
+  page.sections.insert(
+      page.sections.begin(),
+      {{"Recommendation", {server_verdict(advice, workload), curves_chart(advice)}},
+       std::move(section)});
   page.files.insert(page.files.end(),
                     {{"server.csv", outcome_table(advice.curves, workload.objects)},
                      {"settings.csv", settings},

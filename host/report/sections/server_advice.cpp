@@ -2,15 +2,14 @@
 
 #include <algorithm>
 
+#include "host/report/sections/recommendation.hpp"
 #include "host/report/sections/server.hpp"
 #include "host/report/wording.hpp"
 #include "host/tables/outcome_table.hpp"
+#include "support/text.hpp"
 
 namespace cachescope::report {
 namespace {
-
-double hit_ratio(const Outcome& outcome) { return 1 - outcome.counts.miss_ratio(); }
-std::string hits(const Outcome& outcome) { return format_share(hit_ratio(outcome)); }
 
 /// Lines of redis.conf, or memcached's flags.
 std::string in_own_words(const ServerChoice& choice) {
@@ -39,38 +38,38 @@ std::string in_own_words(const ServerChoice& choice) {
   return words;
 }
 
-/// The smallest with nine tenths of the possible hits, or else the largest.
-const ServerChoice& recommended(const ServerAdvice& advice) {
-  const auto found = std::ranges::find_if(advice.choices, [&](const ServerChoice& choice) {
-    return hit_ratio(choice.best()) >= 0.9 * hit_ratio(advice.unlimited);
-  });
-  return found == advice.choices.end() ? advice.choices.back() : *found;
+bool is_redis(const Configuration& setting) { return setting.policy().server == Server::redis; }
+
+/// What stands for a policy in this server.
+std::string policy_words(const Configuration& setting) {
+  return is_redis(setting) ? std::string(setting.text("evict"))
+                           : fmt::format("a growth factor of {}", setting.text("growth-factor"));
 }
 
-Finding size_finding(const ServerAdvice& advice, const Workload& workload) {
-  const ServerChoice& choice = recommended(advice);
-  Finding finding = {
-      fmt::format("For {} of reads to hit, set: {}", hits(choice.best()), in_own_words(choice)),
-      fmt::format("With {} nothing in this log is evicted, and {} hit.",
-                  describe(advice.unlimited.size), hits(advice.unlimited))};
-  finding.detail += advice.is_warm
-                        ? " A server that has run for longer than the log may hit more than that."
-                        : " These figures include the misses of a start from empty.";
-  if (const StoreLog& log = workload.store;
-      log.reads > 0 && (log.shows_misses || log.knows_fills)) {
-    finding.detail += fmt::format(
-        " In the logged server {} {}.",
-        format_share(1 - static_cast<double>(log.misses) / static_cast<double>(log.reads)),
-        log.shows_misses ? "hit" : "of reads needed no fill");
-  }
-  if (const double gain = hit_ratio(choice.best()) - hit_ratio(choice.baseline);
-      gain >= least_gain) {
-    finding.detail += fmt::format(
-        " At the size advised, {} hits {} less.",
-        choice.baseline.policy == "memcached" ? "the default -f" : choice.baseline.policy,
-        format_points(gain));
-  }
-  return finding;
+std::string policy_reason(const ServerChoice& choice) {
+  const std::string_view kind =
+      is_redis(choice.setting) ? "maxmemory-policy" : "growth factor (-f)";
+  if (choice.ranking.size() == 1) return fmt::format("No other {} was tried.", kind);
+  if (choice.best().policy == choice.baseline.policy)
+    return fmt::format("No other {} that was tried does clearly better at this size.", kind);
+  return fmt::format("It is the best {} of those tried. At this size, {} hits {}.", kind,
+                     choice.baseline.policy == "memcached"
+                         ? "the default"
+                         : choice.baseline.policy.substr(choice.baseline.policy.rfind('=') + 1),
+                     format_hits(choice.baseline));
+}
+
+std::string assumptions(const ServerAdvice& advice, const Configuration& setting,
+                        const Workload& workload) {
+  std::string text = traffic_assumption(workload) + ' ';
+  text += advice.is_warm ? "The server held keys when the log began; one that has run for longer "
+                           "than the log may hit more."
+                         : start_assumption(workload);
+  text += " Only reads count, and the application stores a key after each miss.";
+  if (!is_redis(setting)) return text + " The size includes memcached's overhead for each item.";
+  const std::string_view version = setting.text("version");
+  return text + fmt::format(" The size includes the overheads of {}.",
+                            version == "valkey" ? "Valkey" : fmt::format("Redis {}", version));
 }
 
 void add_slab_findings(const ServerChoice& choice, Findings& findings) {
@@ -88,7 +87,7 @@ void add_slab_findings(const ServerChoice& choice, Findings& findings) {
   }
   if (youngest != nullptr && 2 * youngest->age < oldest) {
     findings.push_back(
-        {fmt::format("At that size, slab class {} is starved.", youngest->number),
+        {fmt::format("At the recommended size, slab class {} is starved.", youngest->number),
          fmt::format("It holds chunks of {} bytes, and evicts items after {} s idle, where another "
                      "class keeps them for {} s. Pages: {}; evictions: {}.",
                      format_count(youngest->chunk_bytes), youngest->age, oldest, youngest->pages,
@@ -110,10 +109,10 @@ Finding ttl_finding(const ServerAdvice& advice) {
                   format_bytes(advice.unlimited.size.amount - first.outcome.size.amount),
                   format_points(hit_ratio(advice.unlimited) - hit_ratio(first.outcome))),
       fmt::format("A server that never evicts needs {} and hits {} with today's TTLs",
-                  describe(advice.unlimited.size), hits(advice.unlimited))};
+                  describe(advice.unlimited.size), format_hits(advice.unlimited))};
   for (const TtlSaving& saving : advice.shorter_ttls) {
     finding.detail += fmt::format("; {} and {} with {}", describe(saving.outcome.size),
-                                  hits(saving.outcome), format_duration(saving.max_ttl));
+                                  format_hits(saving.outcome), format_duration(saving.max_ttl));
   }
   finding.detail += '.';
   return finding;
@@ -122,10 +121,11 @@ Finding ttl_finding(const ServerAdvice& advice) {
 Finding foreign_finding(const ServerChoice& choice) {
   const double gain = hit_ratio(choice.foreign) - hit_ratio(choice.best());
   const std::string detail = fmt::format(
-      "Given the {} of data that the server holds at the size advised, {} hits {} and exact LRU "
+      "Given the {} of data that the server holds at the recommended size, {} hits {} and exact "
+      "LRU "
       "{}. A policy's own bookkeeping is not charged.",
-      describe(choice.foreign.size), choice.foreign.policy, hits(choice.foreign),
-      hits(choice.foreign_lru));
+      describe(choice.foreign.size), choice.foreign.policy, format_hits(choice.foreign),
+      format_hits(choice.foreign_lru));
   if (gain < least_gain) return {"No policy that the server lacks would gain anything.", detail};
   return {fmt::format("{}, which the server lacks, would gain about {}.", choice.foreign.policy,
                       format_points(gain)),
@@ -149,11 +149,46 @@ std::string slabs_text(const ServerChoice& choice) {
 
 }  // namespace
 
-Findings server_findings(const ServerAdvice& advice, const Workload& workload) {
-  if (advice.unlimited.counts.hits == 0)
-    return {{"No read in this log would hit, whatever the server's memory.", ""}};
-  const ServerChoice& choice = recommended(advice);
-  Findings findings = {size_finding(advice, workload)};
+Verdict server_verdict(const ServerAdvice& advice, const Workload& workload) {
+  const auto recommendation = recommend(advice);
+  if (!recommendation) return {"No read in this log would hit, whatever the server's memory."};
+  const ServerChoice& choice = advice.choices[recommendation->choice];
+  const Outcome& advised = recommendation->advised;
+  const auto& step = recommendation->step_up;
+  Verdict verdict = {
+      .headline = fmt::format("Use {} with {}, for a hit ratio of {}.", describe(advised.size),
+                              policy_words(choice.setting), format_hits(advised)),
+      .settings_label = is_redis(choice.setting) ? "In Redis" : "Run",
+      .reasons = {{"Size", reason_for_size(recommendation->is_enough, hit_ratio(advised),
+                                           hit_ratio(advice.unlimited)) +
+                               fmt::format(" With {}, nothing in this log is evicted.",
+                                           describe(advice.unlimited.size))},
+                  {"Policy", policy_reason(choice)},
+                  {"Step up", step ? step_sentence(describe(step->size), "hit ratio",
+                                                   hit_ratio(advised), hit_ratio(*step))
+                                   : std::string(no_step)}}};
+  const std::string words = (is_redis(choice.setting) ? "" : "memcached ") + in_own_words(choice);
+  for (const std::string_view line : split(words, ',')) verdict.settings.emplace_back(trim(line));
+  if (const StoreLog& log = workload.store;
+      log.reads > 0 && (log.shows_misses || log.knows_fills)) {
+    const std::string share =
+        format_share(1 - static_cast<double>(log.misses) / static_cast<double>(log.reads));
+    verdict.reasons.push_back(
+        {"Today", log.shows_misses
+                      ? fmt::format("The server that wrote this log hit {}.", share)
+                      : fmt::format("The server that wrote this log hit about {}: that many reads "
+                                    "were not followed by a write of their key.",
+                                    share)});
+  }
+  verdict.reasons.push_back({"Assumed", assumptions(advice, choice.setting, workload)});
+  return verdict;
+}
+
+Findings server_findings(const ServerAdvice& advice) {
+  const auto recommendation = recommend(advice);
+  if (!recommendation) return {};
+  const ServerChoice& choice = advice.choices[recommendation->choice];
+  Findings findings;
   if (const std::uint64_t refused = choice.ranking.front().run.counts.refused_writes; refused > 0) {
     findings.push_back(
         {fmt::format("Writes that the server would refuse: {}.", format_count(refused)),
@@ -183,12 +218,16 @@ Table settings_table(const ServerAdvice& advice, const Objects& objects) {
 }
 
 std::string server_text(const ServerAdvice& advice, const Workload& workload) {
-  std::string text = to_text(server_findings(advice, workload));
-  if (advice.unlimited.counts.hits == 0) return text;
+  std::string text = verdict_text(server_verdict(advice, workload));
+  const auto recommendation = recommend(advice);
+  if (!recommendation) return text;
   text += fmt::format("Settings worth considering:\n{:>12}   setting\n", "hit ratio");
   for (const ServerChoice& choice : advice.choices)
-    text += fmt::format("{:>12}   {}\n", hits(choice.best()), in_own_words(choice));
-  return text + '\n' + (advice.server == Server::memcached ? slabs_text(recommended(advice)) : "");
+    text += fmt::format("{:>12}   {}\n", format_hits(choice.best()), in_own_words(choice));
+  text += '\n' + to_text("Other findings", server_findings(advice));
+  if (advice.server == Server::memcached)
+    text += slabs_text(advice.choices[recommendation->choice]);
+  return text;
 }
 
 }  // namespace cachescope::report
