@@ -21,7 +21,7 @@ bool gains(const Counts& to, const Counts& from) {
 /// larger one beats.
 Recommendation pick_among(const std::vector<Outcome>& options, const Counts& unlimited) {
   const auto is_enough = [&](const Outcome& option) {
-    return 1 - option.counts.miss_ratio() >= enough_of_possible_hits * (1 - unlimited.miss_ratio());
+    return static_cast<double>(option.counts.hits) >= enough_of_possible_hits * static_cast<double>(unlimited.hits);
   };
   auto found = std::ranges::find_if(options, is_enough);
   if (found == options.end()) {

@@ -15,6 +15,8 @@ struct Scenario {
   std::string name;
   Cluster cluster;
   std::variant<NginxModel, PaperModel> model;
+  /// As results record them.
+  std::string parameters;
 };
 
 /// Requests, indexed by `Status`.

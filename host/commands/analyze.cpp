@@ -71,9 +71,27 @@ report::Section with_first(report::Block block, report::Section section) {
   return section;
 }
 
-report::Section with_findings(const report::Findings& findings, report::Section section) {
-  return findings.empty() ? section : with_first(findings, std::move(section));
+report::Section introduced(std::string text, const report::Findings& findings,
+                           report::Section section) {
+  if (section.blocks.empty()) return section;
+  if (!findings.empty()) section = with_first(findings, std::move(section));
+  return with_first(report::Paragraph{std::move(text)}, std::move(section));
 }
+
+/// Says what a note is about, where that is not the recommendation.
+class SideNotes final : public Progress {
+ public:
+  SideNotes(Progress& shown, std::string_view subject) : shown_(shown), subject_(subject) {}
+  void begin(std::string_view stage, std::uint64_t total) override { shown_.begin(stage, total); }
+  void advance(std::uint64_t steps) override { shown_.advance(steps); }
+  void note(std::string_view message) override {
+    shown_.note(fmt::format("only for {}: {}", subject_, message));
+  }
+
+ private:
+  Progress& shown_;
+  std::string_view subject_;
+};
 
 /// All that follows the recommendation. Where that is not about these caches, their figure is here.
 std::vector<report::Section> evidence(const Analysis& analysis, const Workload& workload,
@@ -85,12 +103,20 @@ std::vector<report::Section> evidence(const Analysis& analysis, const Workload& 
       report::curves_section(analysis),
       with_figure ? with_first(report::policies_figure(analysis), policies) : policies,
       report::footprint_section(analysis),
-      with_findings(report::tuning_findings(analysis.tuning),
-                    report::tuning_section(analysis.tuning)),
+      introduced(
+          "A tuner changes a policy's parameters while the cache runs, so that nobody has to "
+          "pick them. Each is compared with the best static setting, which is fixed for the "
+          "whole trace and picked with hindsight.",
+          report::tuning_findings(analysis.tuning), report::tuning_section(analysis.tuning)),
       report::tenant_curves_section(analysis, objects)};
   if (analysis.sharing) {
-    sections.push_back(with_findings(report::sharing_findings(*analysis.sharing, objects),
-                                     report::sharing_section(*analysis.sharing, objects)));
+    sections.push_back(
+        introduced("The tenants can use one cache together (shared), get equal parts (equal), or "
+                   "get the fixed parts with the most hits (optimal). Memshare reserves some room "
+                   "for each, and "
+                   "lends the rest to those who miss.",
+                   report::sharing_findings(*analysis.sharing, objects),
+                   report::sharing_section(*analysis.sharing, objects)));
   }
   return sections;
 }
@@ -136,9 +162,13 @@ class Analyze final : public Command {
     const Workload workload = load(execution);
     const Objects& objects = workload.objects;
     const auto server = advise_server(workload, options_, execution);
-    const Analysis analysis = analyze(workload, without_servers(options_), execution);
-
     const bool is_plain = !server && !prompts_;
+    SideNotes side_notes(*execution.progress, server ? "the report's plain caches, not the server"
+                                                     : "the tables of single blocks");
+    Execution of_plain = execution;
+    if (!is_plain) of_plain.progress = &side_notes;
+    const Analysis analysis = analyze(workload, without_servers(options_), of_plain);
+
     Table advice = advice_table(analysis, objects);
     report::Page page = {
         .title = "Cache analysis: " + input_.name(),

@@ -8,6 +8,8 @@
 #include "host/options/trace_input.hpp"
 #include "host/options/what_if_options.hpp"
 #include "host/report/pages/tier.hpp"
+#include "host/tables/provenance.hpp"
+#include "host/tables/tier_table.hpp"
 #include "traces/paging.hpp"
 #include "traces/preview.hpp"
 
@@ -146,7 +148,10 @@ class TierCommand final : public Command {
       tier::Deployment deployment = deployment_of(configuration, page_bytes);
       deployment.caches.is_exclusive = is_exclusive_;
       for (const std::uint64_t local : local_sizes) {
-        curves.push_back({configuration.name()});
+        curves.push_back(
+            {.configuration = configuration.name(),
+             .parameters = fmt::format("{}:exclusive={}", all_parameters(configuration),
+                                       is_exclusive_ ? "yes" : "no")});
         deployment.caches.local = local;
         for (const std::uint64_t remote : remote_sizes) {
           deployment.caches.remote = remote;

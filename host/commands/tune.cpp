@@ -67,7 +67,7 @@ class TuneCommand final : public Command {
     const std::vector<Standing> standings = league(results.tunings);
     std::string summary = league_only_ ? "" : results.text;
     if (each_) summary += league_text(standings, results.names);
-    summary += "Regrets are in points of miss ratio; a negative one beats its yardstick.\n";
+    summary += "Regrets are in points of miss ratio; a negative one beats the reference.\n";
     timeline_.write(to_csv(results.timeline));
     if (report_.is_wanted()) summary += report_.write(page_of(results, standings), invocation);
     return timeline_.finish(

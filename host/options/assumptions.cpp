@@ -51,8 +51,13 @@ void note_unknown_sizes(const Trace& trace, const std::string& name, Progress& p
   }
   if (!matters(objects, sizes.size()) && !matters(records, trace.records())) return;
   progress.note(fmt::format(
-      "{}: {} of {} objects have no size, so a cache in bytes holds them for nothing, in {} of {} "
-      "records; --unknown-size gives them one",
+      fmt::runtime(trace.server == Server::none ? "{}: {} of {} objects have no size, so a cache "
+                                                  "in bytes holds them for nothing, in {} of {} "
+                                                  "records; --unknown-size gives them one"
+                                                : "{}: {} of {} keys, in {} of {} records, have no "
+                                                  "size in the log. The server's model "
+                                                  "allows for that; in other caches they take no "
+                                                  "room, unless --unknown-size is given"),
       name, format_count(objects), format_count(sizes.size()), format_count(records),
       format_count(trace.records())));
 }

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <set>
 
+#include "host/tables/provenance.hpp"
+
 namespace cachescope {
 namespace {
 
@@ -82,6 +84,20 @@ proxy::NginxModel nginx_model_of(const Configuration& configuration) {
   override_with(configuration, "file-overhead", model.file_overhead);
   override_with(configuration, "file-block", model.block_bytes);
   return model;
+}
+
+/// Those of the paper's model where there is a policy, and else of nginx's.
+std::string parameters_of(const Configuration& configuration, const Configuration* policy) {
+  const std::string all = all_parameters(configuration);
+  std::vector<std::string_view> kept = split(all, ':');
+  std::erase_if(kept, [&](std::string_view setting) {
+    const std::string_view name = setting.substr(0, setting.find('='));
+    return policy != nullptr ? std::ranges::count(nginx_parameters, name) > 0 : name == "stale";
+  });
+  if (policy == nullptr) return join(kept, ":");
+  const std::string own = all_parameters(*policy);
+  return fmt::format("{}:policy={}{}{}", join(kept, ":"), policy->policy().name,
+                     own.empty() ? "" : ":", own);
 }
 
 }  // namespace
@@ -187,13 +203,15 @@ std::vector<proxy::Scenario> ProxyOptions::scenarios(const proxy::Cluster& base,
        what_ifs_.configurations(is_nginx ? "nginx" : "paper")) {
     const proxy::Cluster cluster = cluster_of(configuration, base, has_conf);
     if (is_nginx) {
-      all.push_back({configuration.name(), cluster, nginx_model_of(configuration)});
+      all.push_back({configuration.name(), cluster, nginx_model_of(configuration),
+                     parameters_of(configuration, nullptr)});
       continue;
     }
     for (const Configuration& eviction : evictions) {
       all.push_back({configuration.name() + (policies_.empty() ? "" : ":policy=" + eviction.name()),
                      cluster,
-                     proxy::PaperModel{static_cast<Time>(configuration.count("stale")), eviction}});
+                     proxy::PaperModel{static_cast<Time>(configuration.count("stale")), eviction},
+                     parameters_of(configuration, &eviction)});
     }
   }
   return all;

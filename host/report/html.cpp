@@ -68,6 +68,17 @@ std::string block_html(const Findings& findings) {
   return html + "</ul>\n";
 }
 
+/// Commands stand between backticks, as on a terminal.
+std::string with_code(std::string_view text) {
+  std::string html;
+  bool is_code = false;
+  for (const std::string_view part : split(text, '`')) {
+    html += is_code ? "<code>" + escaped(part) + "</code>" : escaped(part);
+    is_code = !is_code;
+  }
+  return html;
+}
+
 std::string block_html(const Verdict& verdict) {
   std::string rows;
   const auto add = [&](const std::string& label, const std::string& html) {
@@ -76,7 +87,7 @@ std::string block_html(const Verdict& verdict) {
   std::string settings;
   for (const std::string& line : verdict.settings) settings += escaped(line) + '\n';
   if (!settings.empty()) add(verdict.settings_label, "<pre>" + settings + "</pre>");
-  for (const Finding& reason : verdict.reasons) add(reason.headline, escaped(reason.detail));
+  for (const Finding& reason : verdict.reasons) add(reason.headline, with_code(reason.detail));
   return fmt::format("<div class=\"verdict\"><p>{}</p>\n<dl>{}</dl></div>\n",
                      escaped(verdict.headline), rows);
 }

@@ -1,10 +1,30 @@
 #include "host/tables/prefix_table.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "host/tables/outcome_table.hpp"
 
 namespace cachescope {
+namespace {
+
+/// The engine's and the router's. All else has a column of its own.
+Cell parameters_of(const prefix::Deployment& deployment) {
+  using prefix::Engine;
+  const Engine engine = deployment.caches.engine;
+  std::string text = engine == Engine::sglang_lru    ? "evict=lru"
+                     : engine == Engine::sglang_lfu  ? "evict=lfu"
+                     : engine == Engine::sglang_fifo ? "evict=fifo"
+                                                     : "";
+  if (const prefix::Fleet& fleet = deployment.fleet; fleet.route == prefix::Route::longest_prefix) {
+    text += fmt::format("{}match={:g}%:lead={}:ratio={:g}", text.empty() ? "" : ":",
+                        100 * fleet.least_match, fleet.most_lead, fleet.most_ratio);
+  }
+  return cell_if(!text.empty(), text);
+}
+
+}  // namespace
 
 Table prefix_table(std::span<const prefix::Result> results, const PromptTrace& trace,
                    const BlockScale& scale, const std::optional<prefix::Speeds>& speeds) {
@@ -14,7 +34,7 @@ Table prefix_table(std::span<const prefix::Result> results, const PromptTrace& t
                "bytes_per_token", "tiers",         "host_blocks",  "host_bytes",
                "ssd_blocks",      "ssd_bytes",     "gpu_tokens",   "host_tokens",
                "ssd_tokens",      "seconds_saved", "replicas",     "route",
-               "busiest_share",   "oversized",     "bound"}};
+               "busiest_share",   "oversized",     "bound",        "parameters"}};
   const Objects tenants{.tenant_names = trace.tenant_names};
   const auto any = [&](auto holds) { return std::ranges::any_of(results, holds); };
   const bool has_tenants = any([](const auto& result) { return result.tenant != all_tenants; });
@@ -52,7 +72,8 @@ Table prefix_table(std::span<const prefix::Result> results, const PromptTrace& t
          cell_if(is_routed, deployment.fleet.route_name),
          cell_if(is_routed, busiest_share),
          cell_if(has_oversized && !is_bound, served.oversized),
-         cell_if(is_bound, std::string("upper bound on hits"))});
+         cell_if(is_bound, std::string("upper bound on hits")),
+         parameters_of(deployment)});
   }
   return table;
 }

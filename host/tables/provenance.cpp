@@ -31,7 +31,7 @@ Cell parameters_of(const std::string& name) {
         (is_way_of_sharing(name) ? sharing_schemes() : policies()).expand(name).front());
     return cell_if(!all.empty(), all);
   } catch (const UsageError&) {
-    return {};  // a command outside cachescope may name its rows as it likes
+    return {};  // an LLM's engine, or a row of a command outside cachescope
   }
 }
 

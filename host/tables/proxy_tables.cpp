@@ -24,7 +24,8 @@ std::vector<Cell> row_of(const ProxyResults& results, std::size_t index, const s
                          cell_if(has_sizes, load.bytes), cell_if(has_sizes, load.origin_bytes),
                          cell_if(has_sizes && load.peak_bytes, load.peak_bytes.value_or(0)),
                          cell_if(has_observed, load.observed().share(Status::hit)),
-                         cell_if(has_observed, load.agreement()), counts.of(Status::bypass)});
+                         cell_if(has_observed, load.agreement()), counts.of(Status::bypass),
+                         results.scenarios[index].parameters});
   return row;
 }
 
@@ -48,7 +49,7 @@ std::vector<Status> statuses_in(const proxy::Load& load, bool has_observed) {
 Table proxy_table(const ProxyResults& results) {
   Table table{{"configuration", "node", "requests", "load", "hit", "miss", "expired", "stale",
                "updating", "uncached", "hit_ratio", "origin_requests", "bytes", "origin_bytes",
-               "peak_bytes", "observed_hit_ratio", "agreement", "bypass"}};
+               "peak_bytes", "observed_hit_ratio", "agreement", "bypass", "parameters"}};
   for (std::size_t index = 0; index < results.scenarios.size(); ++index) {
     const proxy::Prediction& prediction = results.predictions[index];
     table.rows.push_back(row_of(results, index, "*", prediction.all));

@@ -1,9 +1,22 @@
 #include "host/tables/sla_tables.hpp"
 
+#include <algorithm>
+
+#include "host/tables/provenance.hpp"
+
 namespace cachescope {
 namespace {
 
 double in_ms(double seconds) { return 1000 * seconds; }
+
+/// Each row starts with the name of one of them.
+Table with_parameters(Table table, std::span<const Configuration> configurations) {
+  add_column(table, "parameters", [&](std::size_t row) {
+    const auto& name = std::get<std::string>(table.rows[row].front());
+    return all_parameters(*std::ranges::find(configurations, name, &Configuration::name));
+  });
+  return table;
+}
 
 }  // namespace
 
@@ -32,7 +45,7 @@ Table allocation_table(const sla::Model& model, std::span<const Configuration> c
                             none, none, schema.names_of(group.selection.columns)});
     }
   }
-  return table;
+  return with_parameters(std::move(table), configurations);
 }
 
 Table curve_table(const sla::Model& model, const sla::Allocations& allocations) {
@@ -62,7 +75,7 @@ Table monitor_table(const sla::Model& model, std::span<const Configuration> conf
                             in_ms(group.predicted_response)});
     }
   }
-  return table;
+  return with_parameters(std::move(table), configurations);
 }
 
 Table timeline_table(const sla::Model& model, std::span<const Configuration> configurations,

@@ -3,13 +3,17 @@
 namespace cachescope {
 
 Table tier_table(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
-  Table table{{"configuration", "local_bytes",      "remote_bytes",
-               "speedup",       "seconds",          "disk_only_seconds",
-               "local_share",   "remote_share",     "disk_share",
-               "reads",         "writes",           "local_hits",
-               "remote_hits",   "disk_reads",       "puts",
-               "gets",          "wasted_gets",      "false_positive_rate",
-               "prefetched",    "wasted_prefetches"}};
+  Table table{{"configuration", "local_bytes",
+               "remote_bytes",  "speedup",
+               "seconds",       "disk_only_seconds",
+               "local_share",   "remote_share",
+               "disk_share",    "reads",
+               "writes",        "local_hits",
+               "remote_hits",   "disk_reads",
+               "puts",          "gets",
+               "wasted_gets",   "false_positive_rate",
+               "prefetched",    "wasted_prefetches",
+               "parameters"}};
   for (const TierCurve& curve : curves) {
     for (const tier::Result& result : curve.results) {
       const tier::Traffic& traffic = result.traffic;
@@ -32,7 +36,8 @@ Table tier_table(std::span<const TierCurve> curves, std::uint64_t page_bytes) {
                             traffic.wasted_gets,
                             traffic.false_positive_rate(),
                             traffic.prefetched,
-                            traffic.wasted_prefetches()});
+                            traffic.wasted_prefetches(),
+                            curve.parameters});
     }
   }
   return table;

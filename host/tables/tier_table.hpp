@@ -12,6 +12,7 @@ namespace cachescope {
 struct TierCurve {
   std::string configuration;
   std::span<const tier::Result> results;
+  std::string parameters;
 };
 
 Table tier_table(std::span<const TierCurve> curves, std::uint64_t page_bytes);

@@ -44,7 +44,7 @@ TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
   EXPECT_THAT(text, HasSubstr("LRU gets no hit with 512 objects, because the working set is about "
                               "10,000 objects."));
   EXPECT_THAT(text, HasSubstr("First references set a floor: 25.0% of requests miss at any size."));
-  EXPECT_THAT(text, HasSubstr("lirs cuts the miss ratio from LRU's 100.0%"));
+  EXPECT_THAT(text, HasSubstr("lirs raises the hit ratio from LRU's 0.0%"));
 }
 
 TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
@@ -52,8 +52,7 @@ TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
   std::string text = "a\na\na\na\na\na\na\nb\na\nb\nc\na\nb\n";
   for (int key = 0; key < 200; ++key) text += "once" + std::to_string(key) + '\n';
   EXPECT_THAT(summary({scratch_.write("t.txt", text), "--policy", "lru"}),
-              HasSubstr("gets 80% of an unlimited cache's hits. It gets 50% with 1 object, 99% "
-                        "with 3 objects."));
+              HasSubstr("LRU gets 50% with 1 object, 99% with 3 objects."));
 }
 
 TEST_F(Analyze, SweepsCreditsAndTakesWaysOfSharing) {

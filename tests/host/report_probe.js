@@ -48,7 +48,27 @@ function act(selector, action) {
   });
 }
 
+/** Clicks each chart's button, and measures the images in place of downloading them. */
+function savedImages() {
+  const saved = [];
+  let image;
+  const { toDataURL } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.toDataURL = function () { image = this; return toDataURL.call(this); };
+  HTMLAnchorElement.prototype.click = function () {
+    const chartArea = { left: 0, top: 0, width: image.width, height: image.height };
+    saved.push({
+      name: this.download,
+      start: this.href.slice(0, 33),
+      width: image.width,
+      inked: inkedPixels({ canvas: image, chartArea, currentDevicePixelRatio: 1, config: {} }),
+    });
+  };
+  if (location.search === "?save") document.querySelectorAll(".save").forEach((button) => button.click());
+  return saved;
+}
+
 const seen = {
+  saved: savedImages(),
   figures: act("figure", () => {}),
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   tabs: act(".tabs button:last-child", (button) => button.click()),

@@ -29,7 +29,8 @@ Page page_of_everything(const std::string& text) {
   const Table table = {{text}, {{text}}};
   const Section section = {text,
                            {Paragraph{text}, Findings{{text, text}}, KeyFigures{{text, text}},
-                            lines, bars, map, Tabs{{{text, lines}}}, DataTable{text, text, table}}};
+                            lines, bars, map, Tabs{{{text, lines}}}, DataTable{text, text, table},
+                            Verdict{text, text, {text}, {{text, text}}}}};
   return {text, text, text, {section, section}, {{"table.csv", table}}};
 }
 

@@ -29,8 +29,28 @@ TEST_F(SweepCommand, PrintsTheCommonColumns) {
       run({"sweep", "--policy", "lru", "--policy", "opt", trace_, "--format", "keys", "--size", "2",
            "--csv"})
           .out,
-      "tenant,policy,size,unit,requests,hits,miss_ratio,bytes,byte_hits,byte_miss_ratio,error\n"
-      "*,lru,2,objects,6,0,1,,,,0\n*,opt,2,objects,6,2,0.666666667,,,,0\n");
+      "tenant,policy,size,unit,requests,hits,miss_ratio,bytes,byte_hits,byte_miss_ratio,error,"
+      "parameters,seed\n"
+      "*,lru,2,objects,6,0,1,,,,0,,0\n*,opt,2,objects,6,2,0.666666667,,,,0,bypass=yes,0\n");
+}
+
+TEST_F(SweepCommand, WritesItsRowsAndALineForEachPolicy) {
+  const std::string output = scratch_.path("out");
+  const auto page_of = [&](std::vector<std::string> options) {
+    options.insert(options.end(), {"--policy", "lru", "-o", output});
+    const std::vector<CsvRow> printed = sweep(options);
+    EXPECT_EQ(printed, parse_csv(read_file(output + "/sweep.csv")));
+    return read_file(output + "/report.html");
+  };
+  EXPECT_THAT(page_of({"--policy", "opt", "--size", "3,2"}),
+              HasSubstr(R"x({"name":"opt (the optimum)","stroke":"dashed","x":[2,3],)x"
+                        R"("y":[0.6667,0.5]},{"name":"lru","y":[1,0.5]})"));
+  EXPECT_THAT(page_of({"--policy", "lirs", "--size", "2", "--best"}),
+              HasSubstr(R"({"name":"lru","y":[1]})"));
+  EXPECT_THAT(page_of({"--target-miss-ratio", "50%"}), HasSubstr(R"("x":[3],"y":[0.5])"));
+  EXPECT_THAT(page_of({"--size", "1", "--below", "fifo", "--below-size", "2,3"}),
+              HasSubstr(R"({"name":"lru of 1 object, then fifo","x":[2,3],"y":[1,0.5]})"));
+  EXPECT_THAT(run({"sweep", "absent", "-o", trace_}).err, HasSubstr("cannot write a report"));
 }
 
 TEST_F(SweepCommand, PicksTargetsAndPrices) {

@@ -49,12 +49,12 @@ def tenant_rows(names: list[str], requests: int) -> list[list[object]]:
     return rows
 
 
-def browse(page: Path, width: int = 1280, search: str = "") -> dict[str, Any]:
+def browse(page: Path, width: int = 1280, search: str = "", saves: bool = False) -> dict[str, Any]:
     """What the probe saw. Fails if anything was written to the console."""
     probed = page.with_name("probed.html")
     probed.write_text(f"{page.read_text()}<script>{PROBE}</script>")
     options = [f"--window-size={width},900", f"--user-data-dir={page.parent / 'profile'}"]
-    address = f"{probed.as_uri()}#{quote(search)}"
+    address = f"{probed.as_uri()}{'?save' if saves else ''}#{quote(search)}"
     run = subprocess.run(
         [*CHROMIUM, *options, address], capture_output=True, text=True, timeout=120, check=True
     )
@@ -80,6 +80,7 @@ def test_tenant_names_stay_text(tmp_path: Path) -> None:
     seen = browse(analyze(tmp_path, tenant_rows(HOSTILE_NAMES, 4000)))
     expect_charts_drawn(seen, at_least=6)
     assert seen["injected"] == 0
+    assert {"lru", "arc", "s3fifo", "wtinylfu"} <= set(seen["figures"][0]["series"])
     (changes,) = [figure for figure in seen["figures"] if "improved and worse" in figure["title"]]
     assert dict(zip(changes["series"], changes["fills"], strict=True)) == {
         "Improved": "#0072b2",
@@ -93,6 +94,23 @@ def test_tenant_names_stay_text(tmp_path: Path) -> None:
         with (tmp_path / name).open() as file:
             tenants = {row["tenant"] for row in csv.DictReader(file)}
         assert tenants == {"*", "<b>x</b>", "</script>", "'=1+1", "<!--<script>"}
+
+
+def test_a_sweep_is_drawn_and_can_be_saved_as_an_image(tmp_path: Path) -> None:
+    trace = tmp_path / "keys.txt"
+    trace.write_text("".join(f"{row[2]}\n" for row in tenant_rows(["a"], 2000)[1:]))
+    policies = ["--policy", "fifo", "--policy", "s3fifo:small=10%,30%"]
+    subprocess.run(
+        [BINARY, "sweep", trace, *policies, "-o", tmp_path], check=True, capture_output=True
+    )
+    seen = browse(tmp_path / "report.html", saves=True)
+    expect_charts_drawn(seen, at_least=1)
+    assert set(seen["figures"][0]["series"]) == {"fifo", "s3fifo:small=10%", "s3fifo:small=30%"}
+    (image,) = seen["saved"]
+    assert image["name"] == "miss-ratio-by-cache-size-and-policy.png"
+    assert image["start"] == "data:image/png;base64,iVBORw0KGgo"
+    assert image["width"] > 3000
+    assert image["inked"] > 5000
 
 
 def test_five_thousand_tenants_can_be_searched_and_sorted(tmp_path: Path) -> None:

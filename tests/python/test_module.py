@@ -49,6 +49,18 @@ def test_results_equal_the_commands_row_for_row(command, trace_file, name, optio
     assert function(cachescope.load(trace_file), **options).to_csv() == expected
 
 
+def test_a_sweep_writes_a_report_and_records_its_settings(trace_file, tmp_path):
+    result = cachescope.sweep(trace_file, policy="clock", size=[50, 100], seed=7, output=tmp_path)
+    assert (tmp_path / "sweep.csv").read_text() == result.to_csv()
+    assert "Miss ratio by cache size and policy" in (tmp_path / "report.html").read_text()
+    assert {(row["policy"], row["parameters"], row["seed"]) for row in result} == {
+        ("clock", "bits=1", 7)
+    }
+    assert "bits=1" not in repr(result)
+    with pytest.raises(cachescope.UsageError, match="output"):
+        cachescope.batch([trace_file], policies=["lru"], sizes=[50], output=tmp_path)
+
+
 def test_the_rules_for_writes_sizes_and_expiry_are_arguments(tmp_path):
     path = tmp_path / "store.csv"
     rows = ["0,a,get,0,0", "0,a,set,10,0", "1,b,set,10,1", "3,c,set,10,0", "4,a,get,10,0"]

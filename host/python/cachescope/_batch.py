@@ -87,6 +87,8 @@ def batch(
     """
     if refused := UNSPLITTABLE & options.keys():
         raise _core.UsageError(f"batch takes policies and sizes, and not {min(refused)}")
+    if options.get("output") is not None:
+        raise _core.UsageError("batch writes no report, and so takes no output; sweep does")
     if group < 1:
         raise _core.UsageError("group must be at least 1")
     if not timeout > 0:

@@ -31,7 +31,7 @@ def default_axes(result: Result) -> tuple[str, str]:
     for x, y in AXES:
         if x in result.columns and y in result.columns:
             return x, y
-    numeric = numeric_columns(result)
+    numeric = [name for name in numeric_columns(result) if name != "seed"]
     if not numeric:
         raise UsageError("this result has no numbers to plot")
     return result.columns[0], numeric[-1]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 Cell: TypeAlias = int | float | str | None
 SHOWN_ROWS = 60
+PROVENANCE = ("parameters", "below_parameters", "evict_parameters", "seed")
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,20 +49,27 @@ class Result:
 
         return plot(self, x, y, ax)
 
+    def _shown(self) -> tuple[list[str], list[tuple[Cell, ...]]]:
+        """The first rows, without the columns that a terminal leaves out too."""
+        kept = [at for at, name in enumerate(self.columns) if name not in PROVENANCE]
+        rows = [tuple(row[at] for at in kept) for row in self.rows[:SHOWN_ROWS]]
+        return [self.columns[at] for at in kept], rows
+
     def _remark(self) -> str:
         hidden = len(self) - SHOWN_ROWS
         lines = [f"… and {hidden:,} more rows"] if hidden > 0 else []
         return "\n".join(map(_core.printable, [*lines, *self.summary.splitlines()]))
 
     def __repr__(self) -> str:
-        return (_core.to_text(self.columns, self.rows[:SHOWN_ROWS]) + self._remark()).strip("\n")
+        return (_core.to_text(*self._shown()) + self._remark()).strip("\n")
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: tuple[Cell, ...]) -> str:
             return "".join(f"<{tag}>{html.escape(shown(cell))}</{tag}>" for cell in cells)
 
-        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.rows[:SHOWN_ROWS])
-        head = f"<thead><tr>{line('th', tuple(self.columns))}</tr></thead>"
+        columns, rows = self._shown()
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+        head = f"<thead><tr>{line('th', tuple(columns))}</tr></thead>"
         # The classes keep a notebook from reading dollar signs in names as mathematics.
         table = f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{body}</tbody></table>'
         return f"{table}<pre>{html.escape(self._remark())}</pre>"

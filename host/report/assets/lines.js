@@ -1,6 +1,8 @@
 // Line charts, with a search box where there are too many series to draw.
 
 const MOST_DOTTED_POINTS = 16;
+// With more, a chart is larger, and LRU stands out as the line to compare with.
+const MANY_LINES = 8;
 
 /** Restores the x values that a series shares with the one before. */
 function unpackSeries(series = []) {
@@ -10,8 +12,10 @@ function unpackSeries(series = []) {
 
 function lineDatasets(series, xAxis, yAxis) {
   const isDrawable = (axis, value) => value !== null && (!axis.log || value > 0);
-  return looksOf(series).map(({ colour, shape, lap }, index) => {
+  return looksOf(series).map((looks, index) => {
     const { name, stroke, x, y, errors } = series[index];
+    const isBaseline = name === "lru" && series.length > MANY_LINES;
+    const { colour, shape, lap } = isBaseline ? { ...looks, colour: "#000000", lap: 0 } : looks;
     const kept = [...y.keys()].filter((item) => isDrawable(xAxis, x[item]));
     const isDotted = stroke === "dots" || y.length === 1 || (!stroke && y.length <= MOST_DOTTED_POINTS);
     return {
@@ -21,7 +25,7 @@ function lineDatasets(series, xAxis, yAxis) {
       errorColour: colour,
       borderColor: colour,
       backgroundColor: stroke === "dashed" ? "#fff" : colour,
-      borderWidth: 2,
+      borderWidth: isBaseline ? 3 : 2,
       borderJoinStyle: "round",
       borderDash: stroke === "dashed" ? [7, 4] : lap ? [2, 2] : [],
       stepped: stroke === "steps",
@@ -154,5 +158,5 @@ function drawLines(parent, block) {
         },
       },
     },
-  });
+  }, series.length > MANY_LINES && 480);
 }

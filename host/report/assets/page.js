@@ -6,7 +6,7 @@ const DRAW = { lines: drawLines, bars: drawBars, heat: drawHeatMap, table: drawT
 /** Whether a block needs a row of its own. */
 function isWide(block) {
   if (block.kind === "tabs") return block.tabs?.some(({ chart }) => isWide(chart));
-  if (block.kind === "lines") return block.series?.length > Math.min(block.mostDrawn, 8);
+  if (block.kind === "lines") return block.series?.length > Math.min(block.mostDrawn, MANY_LINES);
   return block.kind === "table" || (block.kind === "heat" && (block.series || block.cells?.[0].length > 10));
 }
 

@@ -72,8 +72,11 @@ std::string chosen_policy(const Outcome& advised, const Choice& choice, Minimize
   if (advised.policy == choice.lru.policy)
     return "No other policy that was tried gains 0.1 points over LRU at this size.";
   const PolicyInfo& policy = choice.configurations.front().policy();
-  std::string text = fmt::format("{} did best of those tried. {} At this size LRU has {}",
-                                 policy.name, policy.summary + ".", hit_ratios(choice.lru));
+  const std::string_view idea = policy.summary;
+  std::string text =
+      fmt::format("The best of those tried is {} ({}{}). At this size LRU has {}", policy.name,
+                  lower_case(idea.substr(0, idea.find(' '))),
+                  idea.substr(std::min(idea.find(' '), idea.size())), hit_ratios(choice.lru));
   if (choice.lru_needs && choice.lru_needs->amount > share_of(advised.size.amount, 1.05)) {
     text += fmt::format(", and it needs about {} to hit as many {}", describe(*choice.lru_needs),
                         minimize == Minimize::bytes ? "bytes" : "requests");
@@ -104,10 +107,8 @@ std::string assumptions(const Workload& workload, const Outcome& advised, bool i
   text += ' ' + start_assumption(workload);
   const bool expires = has_stale_accesses(workload);
   if (is_web) {
-    return text + fmt::format(
-                      " One cache gets every request, and may store every response{}. "
-                      "`cachescope proxy` replays the log under the rules of your nginx.conf.",
-                      expires ? " until its TTL ends" : " for ever (see --ttl)");
+    return fmt::format("One cache gets every request, and may keep any response {}. {}",
+                       expires ? "until its TTL ends" : "for ever (see --ttl)", text);
   }
   if (!expires) text += " Nothing expires (see --ttl).";
   return text + " The size counts the data alone, without the cache's own bookkeeping.";
@@ -127,7 +128,7 @@ std::string step_sentence(std::string_view cache, std::string_view measure, doub
                           double to) {
   if (to - from < least_gain)
     return fmt::format("{} would be no better, with a {} of {}.", cache, measure, format_share(to));
-  return fmt::format("{} would raise the {} to {}, which is {} fewer misses.", cache, measure,
+  return fmt::format("{} would raise the {} to {}, which means {} fewer misses.", cache, measure,
                      format_share(to), format_share((to - from) / (1 - from), 0));
 }
 
@@ -171,6 +172,11 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
     verdict.settings = {nginx_directive(*nginx)};
     verdict.reasons.front().detail +=
         " The size counts bodies; max_size adds nginx's headers and whole disk blocks.";
+    verdict.reasons.push_back(
+        {"Next",
+         "`cachescope proxy LOG --conf nginx.conf` predicts nginx's hits under your own rules for "
+         "what is cached and for how long. On a CDN, where you set lifetimes and not the size, "
+         "`cachescope mrc LOG --ttl 10m,1h,1d` shows what each would give."});
   }
   return verdict;
 }

@@ -59,6 +59,26 @@ std::string policy_reason(const ServerChoice& choice) {
                      format_hits(choice.baseline));
 }
 
+/// Where the real server hit more than any size can, the log does not show what it held.
+void compare_with_today(const StoreLog& log, const Outcome& unlimited, Verdict& verdict) {
+  constexpr double models_error = 0.02;
+  if (log.reads == 0 || !(log.shows_misses || log.knows_fills)) return;
+  const double today = 1 - static_cast<double>(log.misses) / static_cast<double>(log.reads);
+  std::string text = fmt::format(
+      "The server that wrote this log hit {}{}{}.", log.shows_misses ? "" : "about ",
+      format_share(today), log.shows_misses ? "" : ", going by the reads that no write followed");
+  if (today > hit_ratio(unlimited) + models_error) {
+    verdict.headline += " But do not shrink the server on the strength of this log.";
+    text += log.shows_misses
+                ? " That is more than the model gets at any size, so the log is too short to show "
+                  "what the server holds. Capture a longer one."
+                : " That is more than the model gets at any size. Either the log is too short to "
+                  "show what the server holds, or many reads are of keys that do not exist; "
+                  "keyspace_hits and keyspace_misses in Redis's INFO tell which.";
+  }
+  verdict.reasons.push_back({"Today", std::move(text)});
+}
+
 std::string assumptions(const ServerAdvice& advice, const Configuration& setting,
                         const Workload& workload) {
   std::string text = traffic_assumption(workload) + ' ';
@@ -169,17 +189,9 @@ Verdict server_verdict(const ServerAdvice& advice, const Workload& workload) {
                                    : std::string(no_step)}}};
   const std::string words = (is_redis(choice.setting) ? "" : "memcached ") + in_own_words(choice);
   for (const std::string_view line : split(words, ',')) verdict.settings.emplace_back(trim(line));
-  if (const StoreLog& log = workload.store;
-      log.reads > 0 && (log.shows_misses || log.knows_fills)) {
-    const std::string share =
-        format_share(1 - static_cast<double>(log.misses) / static_cast<double>(log.reads));
-    verdict.reasons.push_back(
-        {"Today", log.shows_misses
-                      ? fmt::format("The server that wrote this log hit {}.", share)
-                      : fmt::format("The server that wrote this log hit about {}: that many reads "
-                                    "were not followed by a write of their key.",
-                                    share)});
-  }
+  if (is_redis(choice.setting) && choice.setting.text("evict").starts_with("allkeys"))
+    verdict.reasons[1].detail += " An allkeys policy may evict any key, with a TTL or without.";
+  compare_with_today(workload.store, advice.unlimited, verdict);
   verdict.reasons.push_back({"Assumed", assumptions(advice, choice.setting, workload)});
   return verdict;
 }

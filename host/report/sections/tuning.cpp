@@ -149,8 +149,8 @@ DataTable regret_table(const Tuning& tuning) {
   DataTable shown = {
       .title = "What each tuner loses",
       .caption =
-          "Its miss ratio less a yardstick's, so a negative figure beats it. The static yardsticks "
-          "are settings of the same policy.",
+          "Its miss ratio less that of what it is compared with, so a negative figure is a gain. A "
+          "static setting is one of the same policy that never changes.",
       .table = {{"size", "policy", "misses", "error", "static", "hindsight", "opt", "best",
                  "metadata", "note"}},
       .columns = {{"size", "Size", has_one_unit ? measure_of(first.size.unit) : Measure::number},
