@@ -14,8 +14,8 @@ using ::testing::Not;
 class Provenance : public ::testing::Test {
  protected:
   void SetUp() override {
-    run({"generate", "zipf", "--requests", "3000", "--objects", "900", "--tenants", "3", "-o",
-         trace_});
+    run({"generate", "zipf", "--requests", "3000", "--objects", "900", "--tenants", "3", "--rate",
+         "10", "-o", trace_});
   }
   CsvRow first_row(std::vector<std::string> arguments) const {
     arguments.insert(arguments.begin() + 1, {trace_, "--seed", "5"});
@@ -59,7 +59,7 @@ TEST_F(Provenance, EachCommandGivesItsDefaults) {
               AllOf(HasSubstr("step=5%"), HasSubstr("signal=auto")));
   EXPECT_THAT(first_row({"tier", "--disk", "ssd"}).at("parameters"),
               AllOf(HasSubstr("disk=ssd"), HasSubstr("prefetch=64")));
-  EXPECT_THAT(first_row({"proxy", "--size"}).at("parameters"),
+  EXPECT_THAT(first_row({"proxy", "--size", "100"}).at("parameters"),
               AllOf(HasSubstr("stale=3h:policy=generations"), Not(HasSubstr("file-block"))));
 }
 
