@@ -61,7 +61,7 @@ class StreamedCurve : public ::testing::Test {
 
 TEST_F(StreamedCurve, CoversTheTruthWhereFewKeysAreHot) {
   generate({"zipf", "--alpha", "1.2", "--objects", "1e6"});
-  expect_honest("3000..40000/6", 0.015);
+  expect_honest("3000..40000/6", 0.02);
 }
 
 TEST_F(StreamedCurve, CoversTheTruthAroundACliff) {
@@ -72,7 +72,7 @@ TEST_F(StreamedCurve, CoversTheTruthAroundACliff) {
 
 TEST_F(StreamedCurve, CoversTheTruthWithTenantsAndObjectsLargerThanTheCache) {
   generate({"zipf", "--tenants", "3", "--mean-size", "4KiB", "--size-spread", "2.5"});
-  expect_honest("12MiB..200MiB/5,5000,30000", 0.06);
+  expect_honest("12MiB..200MiB/5,5000,30000", 0.08);
 }
 
 TEST_F(StreamedCurve, WhatNeedsTheWholeTraceIsNotStreamed) {

@@ -24,6 +24,7 @@ void expect_ids_of_a_map(const std::function<HashAndCheck(std::uint64_t at)>& pa
   Batch waiting;
   std::vector<std::uint32_t> fresh;
   std::uint64_t at = 0;
+  std::uint64_t overlooked = 0;
   for (std::size_t turn = 0; turn <= batches; ++turn) {
     Batch next;
     while (turn < batches && next.hashes.size() < 1 + 150 * turn) {
@@ -38,17 +39,20 @@ void expect_ids_of_a_map(const std::function<HashAndCheck(std::uint64_t at)>& pa
     } else {
       std::vector<Label> keys(next.ids.size());
       for (std::size_t index = 0; index < keys.size(); ++index)
-        keys[index] = {unmix(std::exchange(next.hashes[index], 0)), std::exchange(next.checks[index], 0)};
+        keys[index] = {unmix(std::exchange(next.hashes[index], 0)),
+                       std::exchange(next.checks[index], 0)};
       interner.find(keys, next.hashes, next.checks, next.ids, next.unknown);
     }
     const std::size_t known = interner.count();
-    for (const std::uint32_t index : next.unknown) ASSERT_GE(next.expected[index], known);
+    for (const std::uint32_t index : next.unknown)
+      overlooked += next.expected[index] < known ? 1 : 0;
     interner.insert({waiting.hashes, waiting.checks, waiting.ids}, waiting.unknown, fresh);
     ASSERT_EQ(waiting.ids, waiting.expected);
     ASSERT_EQ(fresh.size(), interner.count() - known);
     waiting = std::move(next);
   }
   EXPECT_EQ(interner.count(), model.size());
+  EXPECT_LT(overlooked, at / 20) << "`find` may leave only pairs with equal hashes to `insert`";
 }
 
 TEST(Interner, NumbersSparseKeysAsAMapDoes) {

@@ -136,7 +136,8 @@ def measure_sampled(bench: Bench) -> None:
 def measure_pipe(bench: Bench) -> None:
     """The shell becomes cachescope, so that the memory is cachescope's."""
     keys = 200_000_000
-    script = f'exec "$0" mrc - --size 20000..{keys}/20 --sample 1% --csv < <(seq {keys})'
+    options = f"--size 20000..{keys}/20 --sample 1% --threads 2 --csv"
+    script = f'exec "$0" mrc - {options} < <(seq {keys})'
     run = measure(["bash", "-c", script, str(bench.binary)])
     for row in run.rows:
         if int(row["requests"]) != keys or 1 - float(row["miss_ratio"]) > float(row["error"]):
