@@ -12,7 +12,7 @@ namespace cachescope {
 /// Fixed configurations of `wtinylfu` that run in step.
 class WindowGroup : public Simulation {
  public:
-  static constexpr std::size_t most_members = 8;
+  static constexpr std::size_t most_members = 16;
 
   /// Whether any of them holds the object.
   virtual bool holds(ObjectId object) const = 0;

@@ -42,11 +42,18 @@ struct Residuals {
   std::uint64_t certain_objects = 0;
 };
 
+/// Most objects are requested once, and add nothing to any sum.
+bool is_idle(const Miniature& miniature, std::span<const std::uint32_t> object_hits,
+             std::size_t object) {
+  return miniature.reuses()[object] == 0 && object_hits[object] == 0;
+}
+
 /// The share of reuses that missed. A stratum without a sample takes that of the one below.
 MissShares miss_shares(const Miniature& miniature, std::span<const std::uint32_t> object_hits) {
   MissShares reused{};
   MissShares missed{};
   for (std::size_t object = 0; object < object_hits.size(); ++object) {
+    if (is_idle(miniature, object_hits, object)) continue;
     const Selection::Kept& kept = miniature.selection().kept[object];
     const auto add = [&](Reuses& sum, double requests) {
       sum.count += kept.weight * requests;
@@ -153,6 +160,7 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   std::vector<Residuals> tenants(by_tenant ? population.tenants().size() : 0);
   double previous = 0;
   for (std::size_t object = 0; object < object_hits.size(); ++object) {
+    if (previous == 0 && tenants.empty() && is_idle(miniature, object_hits, object)) continue;
     const Selection::Kept& kept = selection.kept[object];
     const auto reuses = static_cast<double>(miniature.reuses()[object]);
     const double misses = reuses - object_hits[object];

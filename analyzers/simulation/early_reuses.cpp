@@ -1,7 +1,10 @@
 #include "analyzers/simulation/detail/early_reuses.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <utility>
+
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 
@@ -9,6 +12,7 @@ void EarlyReuses::add(const RequestBlock& block, std::span<const HitMask> hits, 
                       Position warmup) {
   const unsigned all = (1U << members) - 1;
   for (std::size_t index = 0; index < hits.size(); ++index) {
+    prefetch_line(&last_[block.object[std::min(index + 24, hits.size() - 1)]]);
     const auto now = static_cast<std::uint32_t>(block.start + index + reach);
     const std::uint32_t previous = std::exchange(last_[block.object[index]], now);
     missed_[now % reach] = static_cast<HitMask>(all & ~hits[index]);

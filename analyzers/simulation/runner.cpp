@@ -93,6 +93,24 @@ class Runner {
            cost.per_resident * share_of(setup.full_entries, setup.rate) + 32 * tenants;
   }
 
+  /// How many of a sorted family's first members to group among themselves: those that agree on
+  /// `grouped_by`, and further runs of such members for as long as all fit one group.
+  std::size_t kindred_run(std::span<const std::size_t> family, std::size_t limit) const {
+    const std::string& parameter = policy_of(family.front()).grouped_by;
+    if (parameter.empty()) return family.size();
+    const auto value = [&](std::size_t index) {
+      return candidates_[index].configuration->number(parameter);
+    };
+    std::size_t length = 0;
+    while (length < family.size()) {
+      const auto end = static_cast<std::size_t>(
+          std::ranges::upper_bound(family, value(family[length]), {}, value) - family.begin());
+      if (length > 0 && end > limit) break;
+      length = end;
+    }
+    return length;
+  }
+
   /// Groups what can run in step, as far as that leaves work and memory for every thread.
   std::vector<Task> plan() const {
     std::map<std::pair<const PolicyInfo*, CacheSize>, std::size_t> family_index;
@@ -114,12 +132,15 @@ class Runner {
       const std::uint64_t each = std::max<std::uint64_t>(1, bytes_for(family.front()));
       const std::size_t fair_share = std::min(candidates_.size(), budget_ / each) / thread_count();
       const std::size_t limit = std::clamp<std::size_t>(fair_share, 1, policy.most_members);
-      const std::size_t parts = (family.size() + limit - 1) / limit;
-      for (std::size_t part = 0; part < parts; ++part) {
-        const std::size_t first = family.size() * part / parts;
-        const auto members =
-            std::span(family).subspan(first, family.size() * (part + 1) / parts - first);
-        tasks.push_back({{members.begin(), members.end()}, each * members.size()});
+      for (std::span<const std::size_t> rest = family; !rest.empty();) {
+        const std::size_t length = kindred_run(rest, limit);
+        const std::size_t parts = (length + limit - 1) / limit;
+        for (std::size_t part = 0; part < parts; ++part) {
+          const std::size_t first = length * part / parts;
+          const auto members = rest.subspan(first, length * (part + 1) / parts - first);
+          tasks.push_back({{members.begin(), members.end()}, each * members.size()});
+        }
+        rest = rest.subspan(length);
       }
     }
     const std::uint64_t largest = std::ranges::max_element(tasks, {}, &Task::bytes)->bytes;

@@ -2,16 +2,26 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace cachescope {
 namespace {
 
-/// Per-object rows are padded to this, so that the compiler adds a row in whole vectors.
-constexpr std::size_t row_unit = 4;
-constexpr unsigned unit_patterns = 1U << row_unit;
+std::size_t words_for(std::size_t members) { return (members + 7) / 8; }
 
-std::size_t padded(std::size_t members) {
-  return members == 1 ? 1 : (members + row_unit - 1) / row_unit * row_unit;
+std::uint32_t byte_of(std::uint64_t word, std::size_t place) { return word >> 8 * place & 0xff; }
+
+/// Bit k becomes byte k.
+std::uint64_t spread(std::uint8_t bits) {
+  static constexpr auto words = [] {
+    std::array<std::uint64_t, 256> ones{};
+    for (unsigned pattern = 0; pattern < ones.size(); ++pattern) {
+      for (unsigned bit = 0; bit < 8; ++bit)
+        ones[pattern] |= std::uint64_t{pattern >> bit & 1} << 8 * bit;
+    }
+    return ones;
+  }();
+  return words[bits];
 }
 
 std::uint64_t sum_where_set(std::span<const HitMask> masks, std::size_t bit,
@@ -40,7 +50,7 @@ Tally::Tally(const Workload& workload, Breakdown breakdown, std::size_t members,
       common_size_(common_size),
       intervals_(members + 1),
       tenants_(breakdown.by_tenant ? workload.objects.tenant_names.size() * (members + 1) : 0),
-      object_hits_(breakdown.by_object ? workload.objects.count() * padded(members) : 0),
+      object_hits_(breakdown.by_object ? workload.objects.count() * words_for(members) : 0),
       early_reuses_(breakdown.by_object ? workload.objects.count() : 0) {}
 
 void Tally::add(const RequestBlock& block, std::span<HitMask> hits) {
@@ -88,24 +98,17 @@ void Tally::add_to_tenants(const RequestBlock& block, std::span<const HitMask> h
 }
 
 void Tally::add_to_objects(const RequestBlock& block, std::span<const HitMask> hits) {
-  static constexpr auto spread = [] {
-    std::array<std::array<std::uint32_t, row_unit>, unit_patterns> ones{};
-    for (unsigned bits = 0; bits < unit_patterns; ++bits) {
-      for (unsigned bit = 0; bit < row_unit; ++bit) ones[bits][bit] = bits >> bit & 1;
-    }
-    return ones;
-  }();
-  const std::size_t stride = padded(members_);
-  for (std::size_t index = 0; index < hits.size(); ++index) {
-    std::uint32_t* row = &object_hits_[block.object[index] * stride];
-    if (stride == 1) {
-      *row += hits[index];
-      continue;
-    }
-    for (std::size_t first = 0; first < stride; first += row_unit) {
-      const std::array<std::uint32_t, row_unit> ones =
-          spread[(hits[index] >> first) % unit_patterns];
-      for (std::size_t bit = 0; bit < row_unit; ++bit) row[first + bit] += ones[bit];
+  const std::size_t words = words_for(members_);
+  std::uint64_t* const counts = object_hits_.data();
+  for (std::size_t word = 0; word < words; ++word) {
+    for (std::size_t index = 0; index < hits.size(); ++index) {
+      const std::size_t at = block.object[index] * words + word;
+      counts[at] += spread(static_cast<std::uint8_t>(hits[index] >> 8 * word));
+      if ((counts[at] & 0x8080808080808080U) == 0) [[likely]]
+        continue;
+      const std::uint64_t full = std::exchange(counts[at], 0);
+      for (std::size_t place = 0; std::uint32_t& sum : carried_hits_[at])
+        sum += byte_of(full, place++);
     }
   }
 }
@@ -125,10 +128,12 @@ Tallies Tally::of(std::size_t member) const {
                   .doubtful_hits = early_reuses_.doubtful_hits(member)};
   for (const Counts& interval : tallies.intervals) tallies.total += interval;
   if (breakdown_.interval == 0) tallies.intervals.clear();
-  const std::size_t stride = padded(members_);
-  tallies.object_hits.resize(object_hits_.size() / stride);
-  for (std::size_t object = 0; object < tallies.object_hits.size(); ++object) {
-    tallies.object_hits[object] = object_hits_[object * stride + member];
+  const std::size_t words = words_for(members_);
+  tallies.object_hits.resize(object_hits_.size() / words);
+  for (std::size_t object = 0; object < tallies.object_hits.size(); ++object)
+    tallies.object_hits[object] = byte_of(object_hits_[object * words + member / 8], member % 8);
+  for (const auto& [at, sums] : carried_hits_) {
+    if (at % words == member / 8) tallies.object_hits[at / words] += sums[member % 8];
   }
   return tallies;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "analyzers/outcome.hpp"
@@ -63,7 +65,10 @@ class Tally {
   std::vector<HitMask> counted_;
   std::vector<Cell> intervals_;
   std::vector<Cell> tenants_;
-  Buffer<std::uint32_t> object_hits_;
+  /// Per object and eight members, a byte each, so that they stay in the CPU's cache. A byte that
+  /// reaches 128 is carried to `carried_hits_`, which few objects need.
+  Buffer<std::uint64_t> object_hits_;
+  std::unordered_map<std::size_t, std::array<std::uint32_t, 8>> carried_hits_;
   EarlyReuses early_reuses_;
 };
 

@@ -13,15 +13,15 @@
 
 namespace cachescope {
 
-/// The objects in order of their last request, shared by up to eight caches that see the same
-/// requests. Each entry has a bit per cache for each of three lists that may hold it.
+/// The objects in order of their last request, shared by caches that see the same requests,
+/// eight to a bank. Each entry has a bit per cache for each of three lists that may hold it.
 ///
 /// Every LRU list is a subsequence of this one order. So a hit moves one entry for all the caches
 /// at once, and a list is only a cursor that skips to the next entry with its bit.
-template <class Entry>
+template <class Entry, unsigned Banks = 1>
 class SharedRecencyLog {
  public:
-  static constexpr unsigned most_caches = 8;
+  static constexpr unsigned most_caches = 8 * Banks;
   static constexpr unsigned lists = 3;
   /// An entry's place until the next `compact`. Index 0 is in no list.
   using Index = std::uint32_t;
@@ -30,10 +30,11 @@ class SharedRecencyLog {
 
   /// One cache's bit in one list, and a point at or before that list's oldest entry.
   struct Cursor {
-    explicit Cursor(unsigned cache) : lane(0x0101010101010101U << cache) {}
+    explicit Cursor(unsigned cache) : lane(0x0101010101010101U << cache % 8), bank(cache / 8) {}
 
     std::uint64_t lane;
     std::size_t word = 0;
+    std::size_t bank;
   };
 
   /// Places are numbered on from `first_place`; tests start near the wrap.
@@ -58,11 +59,13 @@ class SharedRecencyLog {
   /// Takes the object out of every list, and returns those that held it.
   Membership take(ObjectId object) {
     const Index index = index_of(object);
-    Membership held;
-    for (unsigned list = 0; list < lists; ++list) {
-      std::uint64_t& bits = words_[index / 8].bits[list];
-      held[list] = bits >> shift_of(index) & 0xff;
-      bits &= ~(std::uint64_t{0xff} << shift_of(index));
+    Membership held{};
+    for (unsigned bank = 0; bank < Banks; ++bank) {
+      for (unsigned list = 0; list < lists; ++list) {
+        std::uint64_t& bits = words_[index / 8].bits[row_of(list, bank)];
+        held[list] |= (bits >> shift_of(index) & 0xff) << 8 * bank;
+        bits &= ~(std::uint64_t{0xff} << shift_of(index));
+      }
     }
     return held;
   }
@@ -71,23 +74,27 @@ class SharedRecencyLog {
     const Index index = tail_++;
     entries_[index] = entry;
     places_[entry.id] = base_ + index;
-    for (unsigned list = 0; list < lists; ++list) {
-      words_[index / 8].bits[list] |= std::uint64_t{membership[list]} << shift_of(index);
+    for (unsigned bank = 0; bank < Banks; ++bank) {
+      for (unsigned list = 0; list < lists; ++list) {
+        words_[index / 8].bits[row_of(list, bank)] |=
+            std::uint64_t{membership[list] >> 8 * bank & 0xff} << shift_of(index);
+      }
     }
     return index;
   }
 
   bool holds(unsigned list, unsigned cache, Index index) const {
-    return (words_[index / 8].bits[list] >> (shift_of(index) + cache) & 1) != 0;
+    return (words_[index / 8].bits[row_of(list, cache / 8)] >> bit_of(cache, index) & 1) != 0;
   }
   /// Whether any list of any cache holds the object.
   bool is_listed(ObjectId object) const {
     const Index index = index_of(object);
-    const auto& bits = words_[index / 8].bits;
-    return ((bits[0] | bits[1] | bits[2]) >> shift_of(index) & 0xff) != 0;
+    std::uint64_t any = 0;
+    for (const std::uint64_t bits : words_[index / 8].bits) any |= bits;
+    return (any >> shift_of(index) & 0xff) != 0;
   }
   void toggle(unsigned list, unsigned cache, Index index) {
-    words_[index / 8].bits[list] ^= std::uint64_t{1} << (shift_of(index) + cache);
+    words_[index / 8].bits[row_of(list, cache / 8)] ^= std::uint64_t{1} << bit_of(cache, index);
   }
 
   /// The list must not be empty.
@@ -101,7 +108,7 @@ class SharedRecencyLog {
   Index pop(unsigned list, Cursor& cursor) {
     const Index index = oldest(list, cursor);
     const std::uint64_t bits = bits_at(list, cursor, cursor.word);
-    words_[cursor.word].bits[list] ^= bits & -bits;
+    words_[cursor.word].bits[row_of(list, cursor.bank)] ^= bits & -bits;
     return index;
   }
 
@@ -129,18 +136,26 @@ class SharedRecencyLog {
   /// Entries between a cursor and what it prefetches.
   static constexpr Index lookahead = 64;
 
-  /// Eight entries, a byte each per list.
-  struct alignas(32) Word {
-    std::array<std::uint64_t, lists> bits;
+  static constexpr unsigned rows = lists * Banks;
+
+  /// Eight entries, a byte each per list and bank.
+  struct alignas(std::bit_ceil(8 * rows)) Word {
+    std::array<std::uint64_t, rows> bits;
   };
 
+  static std::size_t row_of(unsigned list, std::size_t bank) {
+    return Banks == 1 ? list : std::size_t{list} * Banks + bank;
+  }
+  static unsigned bit_of(unsigned cache, Index index) {
+    return shift_of(index) + (Banks == 1 ? cache : cache % 8);
+  }
   static unsigned shift_of(Index index) { return index % 8 * 8; }
   static Index index_in(std::size_t word, std::uint64_t bits) {
     return static_cast<Index>(word * 8 + static_cast<unsigned>(__builtin_ctzll(bits)) / 8);
   }
   Index index_of(ObjectId object) const { return std::max(places_[object], base_) - base_; }
   std::uint64_t bits_at(unsigned list, const Cursor& cursor, std::size_t word) const {
-    return words_[word].bits[list] & cursor.lane;
+    return words_[word].bits[row_of(list, cursor.bank)] & cursor.lane;
   }
 
   /// Without a branch: every entry is copied, and the next one overwrites a hole.
@@ -157,9 +172,8 @@ class SharedRecencyLog {
       for (Index within = first == 0 ? 1 : 0; within < 8; ++within) {
         auto* target = reinterpret_cast<std::uint8_t*>(&words[tail / 8]) + tail % 8;
         unsigned any = 0;
-        for (std::size_t list = 0; list < lists; ++list) {
-          any |= target[8 * list] = bytes[8 * list + within];
-        }
+        for (std::size_t row = 0; row < rows; ++row)
+          any |= target[8 * row] = bytes[8 * row + within];
         const Index is_held = any != 0 ? 1 : 0;
         entries[tail] = entries[first + within];
         renumbered[first + within] = tail & -is_held;

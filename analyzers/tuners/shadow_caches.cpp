@@ -15,7 +15,8 @@
 namespace cachescope {
 namespace {
 
-constexpr std::size_t group_members = WindowGroup::most_members;
+constexpr std::size_t group_members = 8;
+static_assert(group_members <= WindowGroup::most_members);
 constexpr std::size_t batch_length = 1024;
 /// In bytes, no object is charged less than the mean size over this, which bounds their number.
 constexpr std::uint64_t most_crowding = 8;

@@ -11,9 +11,9 @@ namespace cachescope {
 
 /// What a W-TinyLFU cache keeps beside a recency log that it shares with others. Its size is a
 /// power of two, so that finding one by its number is a shift.
-template <class Item>
+template <class Item, unsigned Banks = 1>
 struct alignas(256) LoggedWindowState {
-  using Log = SharedRecencyLog<Fingerprinted<Item>>;
+  using Log = SharedRecencyLog<Fingerprinted<Item>, Banks>;
   using Index = typename Log::Index;
   /// The log's lists.
   enum : unsigned { window, protect, probation };
@@ -36,7 +36,9 @@ struct alignas(256) LoggedWindowState {
     });
   }
 
-  int lowest_bar() const { return std::min(0, limits.duel.highest_quiet_loser()); }
+  /// Under `rotate` even a lost duel moves something, so no bar spares any.
+  bool has_bar() const { return limits.duel.rule != Duel::Rule::rotate; }
+  void lower_bar() { bar = has_bar() ? 0 : -1; }
 
   unsigned number;
   WindowLimits limits;
@@ -52,16 +54,18 @@ struct alignas(256) LoggedWindowState {
   /// The window's oldest when it was last looked for. A hit may have moved it since.
   Logged next_candidate{};
   Logged candidate{};
-  /// At most the victim's estimate. Most candidates do not pass it, and need no duel.
-  int bar = lowest_bar();
+  /// At most what a candidate must beat. Most candidates do not pass it, and need no duel. It must
+  /// be lowered when the sketch ages, and before a lucky request.
+  int bar = has_bar() ? 0 : -1;
+  unsigned candidate_estimate = 0;
   /// The group's count, for the draws of a duel.
   const std::uint64_t* requests = nullptr;
 };
 
 /// One cache at work on a shared log, which has just appended the requested object.
-template <class Item, bool Prefetches>
+template <class Item, bool Prefetches, unsigned Banks = 1>
 class LoggedWindow {
-  using State = LoggedWindowState<Item>;
+  using State = LoggedWindowState<Item, Banks>;
   using Log = typename State::Log;
   using Index = typename State::Index;
 
@@ -77,25 +81,28 @@ class LoggedWindow {
       state_.candidate = newcomer;
       return may_enter();
     }
-    state_.window_weight += newcomer.size();
-    if (!rules().is_window_over()) return false;
-    take_candidate();
-    if constexpr (!has_unit_size) {
-      for (; rules().is_window_over(); take_candidate()) {
+    if constexpr (has_unit_size) {
+      if (state_.window_weight < state_.limits.window) [[unlikely]] {
+        ++state_.window_weight;
+        return false;
+      }
+      take_candidate();
+    } else {
+      state_.window_weight += newcomer.size();
+      if (!rules().is_window_over()) return false;
+      for (take_candidate(); rules().is_window_over(); take_candidate()) {
         if (may_enter()) offer_candidate();
+        if (state_.limits.duel.is_lucky_request(requests())) state_.lower_bar();
       }
     }
     return may_enter();
   }
-  void offer_candidate() {
-    rules().offer(state_.candidate);
-    set_bar();
-  }
+  void offer_candidate() { rules().offer(state_.candidate); }
   /// After a hit in probation.
   void promote(Item item) {
     if (has_void_victim()) [[unlikely]] {
       drop_void_arrivals();
-      set_bar();
+      state_.lower_bar();
     }
     state_.protected_weight += item.size();
     rules().demote_excess();
@@ -116,6 +123,7 @@ class LoggedWindow {
     return state_.arrivals.oldest().fingerprint;
   }
   void evict_victim() {
+    state_.lower_bar();
     if (state_.arrivals.empty()) [[unlikely]] {
       state_.main_weight -= log_[pop_protected()].size();
       return;
@@ -145,39 +153,37 @@ class LoggedWindow {
     arrive(index, log_[index].fingerprint);
   }
 
-  /// Under `rotate` even a lost duel moves something, so no bar spares any.
-  bool has_bar() const { return state_.limits.duel.rule != Duel::Rule::rotate; }
-  bool may_enter() const {
-    if (!has_bar()) return true;
-    const bool passes_bar =
-        static_cast<int>(state_.sketch.estimate(state_.candidate.fingerprint)) > state_.bar;
+  bool may_enter() {
+    state_.candidate_estimate = state_.sketch.estimate(state_.candidate.fingerprint);
+    const bool passes_bar = static_cast<int>(state_.candidate_estimate) > state_.bar;
     return rules().has_room(state_.candidate) | passes_bar;
   }
-  void set_bar() {
-    if (!has_bar()) return;
-    const auto& arrivals = state_.arrivals;
-    const unsigned victim =
-        arrivals.empty() ? 0 : state_.sketch.estimate(arrivals.oldest().fingerprint);
-    state_.bar = std::min(static_cast<int>(victim), state_.limits.duel.highest_quiet_loser());
+  unsigned candidate_estimate() const { return state_.candidate_estimate; }
+  /// A victim in the protected segment can change without notice.
+  void raise_bar(unsigned to_beat) {
+    if (state_.has_bar() && !state_.arrivals.empty()) state_.bar = static_cast<int>(to_beat);
   }
 
-  /// Also finds the next one, so that no duel waits for that search. The newcomer stays in the
-  /// window, so there is one.
+  /// In a large cache it also finds the next one, so that no duel waits for memory. The newcomer
+  /// stays in the window, so there is one.
   void take_candidate() {
-    if (!log_.holds(State::window, state_.number, state_.next_candidate.index)) [[unlikely]]
+    if constexpr (Prefetches) {
+      if (!log_.holds(State::window, state_.number, state_.next_candidate.index)) [[unlikely]]
+        find_next_candidate();
+      state_.candidate = state_.next_candidate;
+      log_.toggle(State::window, state_.number, state_.candidate.index);
       find_next_candidate();
-    state_.candidate = state_.next_candidate;
-    log_.toggle(State::window, state_.number, state_.candidate.index);
-    state_.window_weight -= state_.candidate.size();
-    find_next_candidate();
+    } else {
+      const Index index = log_.pop(State::window, state_.window_cursor);
+      state_.candidate = {log_[index], index};
+    }
+    if constexpr (!has_unit_size) state_.window_weight -= state_.candidate.size();
   }
   void find_next_candidate() {
     const Index index = log_.oldest(State::window, state_.window_cursor);
     state_.next_candidate = {log_[index], index};
-    if constexpr (Prefetches) {
-      log_.prefetch_beyond(index);
-      state_.sketch.prefetch(log_[index].fingerprint);
-    }
+    log_.prefetch_beyond(index);
+    state_.sketch.prefetch(log_[index].fingerprint);
   }
   Index pop_protected() {
     const Index index = log_.pop(State::protect, state_.protected_cursor);

@@ -35,15 +35,9 @@ struct Duel {
   unsigned margin = 0;
 
   /// The draw depends on the request's number alone, so a cache has the same luck in any group.
+  bool is_lucky_request(std::uint64_t request) const { return mix(mix(seed) + request) % 128 == 0; }
   bool is_lucky(unsigned estimate, std::uint64_t request) const {
-    return rule == Rule::caffeine && estimate >= least_for_luck &&
-           mix(mix(seed) + request) % 128 == 0;
-  }
-  /// The highest estimate with which a candidate can lose and leave all as it is.
-  int highest_quiet_loser() const {
-    if (rule == Rule::rotate) return -1;
-    return rule == Rule::caffeine ? int{least_for_luck} - 1
-                                  : int{simd::CountMinSketch::largest_count};
+    return rule == Rule::caffeine && estimate >= least_for_luck && is_lucky_request(request);
   }
 };
 
@@ -96,11 +90,17 @@ struct WindowRules {
   }
 
  private:
+  unsigned estimate_of(const Candidate& candidate) const {
+    if constexpr (requires { lists.candidate_estimate(); }) return lists.candidate_estimate();
+    return sketch.estimate(candidate.fingerprint);
+  }
   /// The more frequent object stays, and on a tie the one already there. Luck wins one duel at
   /// most.
   bool wins(const Candidate& candidate, bool& may_be_lucky) {
-    const unsigned estimate = sketch.estimate(candidate.fingerprint);
-    if (estimate > sketch.estimate(lists.victim_fingerprint()) + limits.duel.margin) return true;
+    const unsigned estimate = estimate_of(candidate);
+    const unsigned to_beat = sketch.estimate(lists.victim_fingerprint()) + limits.duel.margin;
+    if (estimate > to_beat) return true;
+    if constexpr (requires { lists.raise_bar(to_beat); }) lists.raise_bar(to_beat);
     if constexpr (requires { lists.rotate_victim(); }) {
       if (limits.duel.rule == Duel::Rule::strict) return false;
       if (limits.duel.rule == Duel::Rule::rotate) lists.rotate_victim();

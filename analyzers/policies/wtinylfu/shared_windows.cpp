@@ -27,13 +27,13 @@ void for_each_bit(unsigned bits, Visit visit) {
   for (; bits != 0; bits &= bits - 1) visit(static_cast<unsigned>(std::countr_zero(bits)));
 }
 
-/// Up to eight fixed configurations of one size.
+/// Fixed configurations of one size, up to eight for each bank.
 ///
 /// A sketch depends on the requests and not on the cache's contents, so they share one, with a lane
 /// for each increment and ageing period. They also share one recency order, which holds their
 /// windows and protected segments. Only a miss or a hit in probation then costs anything per
 /// configuration.
-template <class Item>
+template <class Item, unsigned Banks>
 class SharedWindows final : public WindowGroup {
  public:
   SharedWindows(const CacheSetup& setup, Members members)
@@ -49,13 +49,12 @@ class SharedWindows final : public WindowGroup {
 
  private:
   using Entry = Fingerprinted<Item>;
-  using Log = SharedRecencyLog<Entry>;
+  using Log = SharedRecencyLog<Entry, Banks>;
   using Index = typename Log::Index;
-  using State = LoggedWindowState<Item>;
+  using State = LoggedWindowState<Item, Banks>;
   static constexpr unsigned window = State::window;
   static constexpr unsigned protect = State::protect;
   static constexpr unsigned probation = State::probation;
-  static_assert(most_members <= Log::most_caches);
 
   /// Up to here the sketch and the log stay in the CPU's cache, and prefetching them only costs.
   static constexpr std::uint64_t most_small_counters = 1 << 19;
@@ -64,7 +63,8 @@ class SharedWindows final : public WindowGroup {
       : sketch_(sketch_width(setup), lanes),
         log_(setup.objects.count()),
         all_caches_((1U << members.size()) - 1),
-        is_large_(sketch_.counters_per_lane() * lanes.size() > most_small_counters) {
+        is_large_(sketch_.counters_per_lane() * lanes.size() > most_small_counters),
+        draws_{.seed = setup.seed} {
     for (const Configuration* each : members) {
       const auto lane = std::ranges::find(lanes, sketch_lane(*each));
       caches_.push_back({static_cast<unsigned>(caches_.size()), window_limits(setup, *each),
@@ -98,8 +98,9 @@ class SharedWindows final : public WindowGroup {
     const unsigned misses = all_caches_ & ~hits;
     const Index index =
         log_.append(entry, {held[window] | misses, held[protect] | held[probation], 0});
-    if (sketch_.add(entry.fingerprint)) [[unlikely]] {
-      for (State& cache : caches_) cache.bar = cache.lowest_bar();
+    const bool has_aged = sketch_.add(entry.fingerprint);
+    if (has_aged || draws_.is_lucky_request(requests_)) [[unlikely]] {
+      for (State& cache : caches_) cache.lower_bar();
     }
 
     // Whether a candidate passes the bar cannot be predicted. So all caches find that out before
@@ -116,7 +117,7 @@ class SharedWindows final : public WindowGroup {
   }
 
   template <bool Prefetches>
-  LoggedWindow<Item, Prefetches> member(unsigned number) {
+  LoggedWindow<Item, Prefetches, Banks> member(unsigned number) {
     return {log_, caches_[number]};
   }
 
@@ -129,16 +130,25 @@ class SharedWindows final : public WindowGroup {
   Log log_;
   unsigned all_caches_;
   bool is_large_;
+  Duel draws_;
   std::uint64_t requests_ = 0;
   std::vector<State> caches_;
 };
+
+template <class Item>
+std::unique_ptr<WindowGroup> make_shared_windows(const CacheSetup& setup, Members members) {
+  static_assert(WindowGroup::most_members <= SharedRecencyLog<Item, 2>::most_caches);
+  if (members.size() <= SharedRecencyLog<Item>::most_caches)
+    return std::make_unique<SharedWindows<Item, 1>>(setup, members);
+  return std::make_unique<SharedWindows<Item, 2>>(setup, members);
+}
 
 }  // namespace
 
 std::unique_ptr<WindowGroup> make_window_group(const CacheSetup& setup, Members members) {
   if (setup.dynamics.has_changes) return make_separate_windows(setup, members);
-  if (setup.unit == Unit::bytes) return std::make_unique<SharedWindows<SizedItem>>(setup, members);
-  return std::make_unique<SharedWindows<CountedItem>>(setup, members);
+  if (setup.unit == Unit::bytes) return make_shared_windows<SizedItem>(setup, members);
+  return make_shared_windows<CountedItem>(setup, members);
 }
 
 }  // namespace cachescope
