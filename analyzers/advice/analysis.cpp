@@ -221,6 +221,8 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
       .sizes = list_of(sizes),
       .sampling = options.sampling};
   Evaluator evaluator(workload, execution);
+  const std::optional<Configuration> strict = strict_among(specs.policies);
+  if (strict) evaluator.expect(all_candidates({&*strict, 1}, sizes));
   PickedSweep picked = sweep_and_pick(evaluator, sweep, options.pick);
   add_optimum_and_footprints(analysis, workload, grid_with(sizes, objects, unit, optimum_sizes),
                              options.backend, execution);
@@ -231,7 +233,7 @@ Analysis analyze(const Workload& workload, const AnalysisOptions& options,
   analysis.most_telling =
       std::ranges::max_element(judged, {}, &Choice::gain_over_lru) - judged.begin();
   analysis.sweep = std::move(picked.outcomes);
-  if (const auto strict = strict_among(specs.policies))
+  if (strict)
     analysis.collapse = find_collapse(evaluator, *strict, sizes, options.sampling, analysis.sweep);
 
   analysis.tuning = judge_tuners(evaluator, sizes, analysis, options.sampling);

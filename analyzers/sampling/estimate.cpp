@@ -203,4 +203,16 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   return outcomes;
 }
 
+void widen_tenant_errors(const Outcome& whole, std::span<Outcome> tenants) {
+  constexpr double most_concentration = 10;
+  for (Outcome& row : tenants) {
+    if (row.is_unreliable || row.error == 0) continue;
+    const double factor =
+        std::min(most_concentration, static_cast<double>(whole.counts.requests) /
+                                         static_cast<double>(row.counts.requests));
+    row.error = std::min(1.0, std::max(row.error, factor * whole.error));
+    row.byte_error = std::min(1.0, std::max(row.byte_error, factor * whole.byte_error));
+  }
+}
+
 }  // namespace cachescope

@@ -27,4 +27,8 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
                                        std::span<const std::uint32_t> object_hits,
                                        const ScaledCache& cache, bool by_tenant);
 
+/// A policy that weighs objects against each other can give one tenant's loop all or nothing, so
+/// all that is uncertain in the whole may lie with one tenant.
+void widen_tenant_errors(const Outcome& whole, std::span<Outcome> tenants);
+
 }  // namespace cachescope

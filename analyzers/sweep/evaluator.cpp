@@ -1,13 +1,15 @@
 #include "analyzers/sweep/evaluator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
-#include <numeric>
 
 #include "analyzers/sampling/estimate.hpp"
 #include "analyzers/servers/server_runs.hpp"
+#include "analyzers/sweep/full_runs.hpp"
 #include "analyzers/sweep/probes.hpp"
 #include "support/error.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 #include "support/text.hpp"
 
@@ -102,9 +104,9 @@ class Batch {
         });
   }
 
-  void run_sampled(const Miniature& miniature, const Indices& indices) {
-    const Subject sample(miniature.workload(), whole_.scale, miniature.selection().rate,
-                         miniature.true_size());
+  /// The caches are scaled by `rate`, which for a probe is not quite the miniature's.
+  void run_sampled(const Miniature& miniature, double rate, const Indices& indices) {
+    const Subject sample(miniature.workload(), whole_.scale, rate, miniature.true_size());
     const Breakdown breakdown = {.by_object = true, .interval = scaled_interval(sample)};
     run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
       const auto& [configuration, size] = candidates_[index];
@@ -117,32 +119,32 @@ class Batch {
     });
   }
 
-  void widen_errors(const Miniature& miniature, const Probes& probes) {
-    const std::vector<Candidate> shifted = probes.candidates(miniature, whole_.scale);
-    Indices all(shifted.size());
-    std::iota(all.begin(), all.end(), 0);
-    Batch batch(whole_, shifted, options_, execution_);
-    batch.run_sampled(miniature, all);
-    probes.widen(batch.take_results(), results_);
+  /// Probes have seeds of their own, since a miniature's luck is not the full cache's either.
+  void widen_errors(const Miniature& miniature, const MiniatureKey& key, const Probes& probes) {
+    const std::vector<Probes::Round> rounds = probes.rounds(miniature, whole_.scale);
+    std::array<std::vector<Evaluation>, 2> sides;
+    parallel_tasks(sides.size(), [&](std::size_t side) {
+      Execution execution = execution_;
+      execution.seed += 1 + side;
+      std::optional<Miniature> other;
+      if (std::ranges::any_of(rounds, &Probes::Round::needs_other_sample))
+        other.emplace(miniature.population(), key.first, key.second, execution, options_.filter);
+      Batch batch(whole_, candidates_, options_, execution);
+      parallel_tasks(rounds.size() / 2, [&](std::size_t pair) {
+        const Probes::Round& round = rounds[2 * pair + side];
+        batch.run_sampled(round.needs_other_sample ? *other : miniature, round.rate, round.indices);
+      });
+      sides[side] = batch.take_results();
+    });
+    probes.widen(sides[0], sides[1], results_);
   }
 
-  /// A policy that weighs objects against each other can give one tenant's loop all or nothing, so
-  /// all that is uncertain in the whole may lie with one tenant. LRU does not, and the ways of
-  /// sharing have errors of their own.
+  /// LRU weighs no object against another, and the ways of sharing have errors of their own.
   void widen_tenants(const Indices& indices) {
-    constexpr double most_concentration = 10;
     for (const std::size_t index : indices) {
       const PolicyInfo& policy = candidates_[index].configuration->policy();
-      if (policy.solve || policy.needs_tenants) continue;
-      const Outcome& whole = results_[index].whole;
-      for (Outcome& row : results_[index].tenants) {
-        if (row.is_unreliable || row.error == 0) continue;
-        const double factor =
-            std::min(most_concentration, static_cast<double>(whole.counts.requests) /
-                                             static_cast<double>(row.counts.requests));
-        row.error = std::min(1.0, std::max(row.error, factor * whole.error));
-        row.byte_error = std::min(1.0, std::max(row.byte_error, factor * whole.byte_error));
-      }
+      if (!policy.solve && !policy.needs_tenants)
+        widen_tenant_errors(results_[index].whole, results_[index].tenants);
     }
   }
 
@@ -193,16 +195,19 @@ std::vector<Evaluation> in_two_ways(std::span<const Candidate> candidates, IsFir
                                     First first, Second second) {
   std::vector<Candidate> firsts;
   std::vector<Candidate> seconds;
-  std::ranges::partition_copy(candidates, std::back_inserter(firsts), std::back_inserter(seconds),
-                              is_first);
+  std::vector<bool> was_first;
+  for (const Candidate& candidate : candidates) {
+    was_first.push_back(is_first(candidate));
+    (was_first.back() ? firsts : seconds).push_back(candidate);
+  }
   std::vector<Evaluation> of_firsts = first(firsts);
   std::vector<Evaluation> of_seconds = second(seconds);
   std::vector<Evaluation> results;
   results.reserve(candidates.size());
   auto next_first = of_firsts.begin();
   auto next_second = of_seconds.begin();
-  for (const Candidate& candidate : candidates)
-    results.push_back(std::move(is_first(candidate) ? *next_first++ : *next_second++));
+  for (const bool takes_first : was_first)
+    results.push_back(std::move(takes_first ? *next_first++ : *next_second++));
   return results;
 }
 
@@ -265,8 +270,37 @@ std::vector<Evaluation> Evaluator::run_without_changes(std::span<const Candidate
   return Evaluator(*unchanging_, execution_).run(candidates, options);
 }
 
+void Evaluator::expect(std::span<const Candidate> candidates) { full_runs().expect(candidates); }
+
+FullRuns& Evaluator::full_runs() {
+  if (!full_runs_) full_runs_ = std::make_shared<FullRuns>();
+  return *full_runs_;
+}
+
 std::vector<Evaluation> Evaluator::run(std::span<const Candidate> candidates,
                                        const EvaluationOptions& options) {
+  if (options.by_tenant || options.interval > 0) return run_anew(candidates, options);
+  FullRuns& known = full_runs();
+  const auto recall = [&](std::span<const Candidate> old) {
+    std::vector<Evaluation> results;
+    for (const Candidate& candidate : old) results.push_back(known.recall(candidate));
+    return results;
+  };
+  const auto learn = [&](std::vector<Candidate> asked) {
+    const std::size_t count = asked.size();
+    if (options.sampling.is_off()) known.add_companions(asked);
+    std::vector<Evaluation> results = run_anew(asked, options);
+    known.remember(asked, results);
+    results.resize(count);
+    return results;
+  };
+  return in_two_ways(
+      candidates, [&](const Candidate& candidate) { return known.has(candidate); }, recall, learn);
+}
+
+std::vector<Evaluation> Evaluator::run_anew(std::span<const Candidate> candidates,
+                                            const EvaluationOptions& options) {
+  if (candidates.empty()) return {};
   const Plan plan = make_plan(whole_, candidates, options);
   Batch batch(whole_, candidates, options, execution_);
   for (const auto& [configuration, indices] : plan.solved) batch.solve(*configuration, indices);
@@ -275,17 +309,18 @@ std::vector<Evaluation> Evaluator::run(std::span<const Candidate> candidates,
   }
 
   std::uint64_t steps = workload().accesses() * plan.unsampled.size();
+  std::vector<Probes> probes;
   for (const auto& [key, indices] : plan.sampled) {
     steps += share_of(workload().accesses(), key.first) *
-             (indices.size() + Probes(candidates, indices).count());
+             (indices.size() + probes.emplace_back(candidates, indices).count());
   }
   note_unsampled(candidates, options);
   execution_.progress->begin(options.stage, steps);
   batch.run_unsampled(plan.unsampled);
-  for (const auto& [key, indices] : plan.sampled) {
+  for (auto next_probes = probes.begin(); const auto& [key, indices] : plan.sampled) {
     const Miniature miniature(*population_, key.first, key.second, execution_, options.filter);
-    batch.run_sampled(miniature, indices);
-    batch.widen_errors(miniature, Probes(candidates, indices));
+    batch.run_sampled(miniature, key.first, indices);
+    batch.widen_errors(miniature, key, *next_probes++);
     batch.widen_tenants(indices);
   }
   std::vector<Evaluation> results = batch.take_results();
@@ -312,7 +347,7 @@ void Evaluator::sharpen(std::span<const Candidate> candidates, EvaluationOptions
   if (vague.empty()) return;
   options.least_rate = [&rates](const Candidate& candidate) { return rates.at(candidate.size); };
   options.stage = "Looking closer where the sample is vague";
-  for (auto place = places.begin(); Evaluation & closer : run(vague, options))
+  for (auto place = places.begin(); Evaluation & closer : run_anew(vague, options))
     **place++ = std::move(closer);
 }
 

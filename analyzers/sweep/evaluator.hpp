@@ -13,6 +13,7 @@
 
 namespace cachescope {
 
+class FullRuns;
 class ServerRuns;
 
 struct EvaluationOptions {
@@ -55,10 +56,15 @@ class Evaluator {
   /// In the candidates' order.
   std::vector<Evaluation> evaluate(std::span<const Candidate> candidates,
                                    const EvaluationOptions& options = {});
+  /// These will be asked for unsampled, so they may join earlier runs with which they share work.
+  void expect(std::span<const Candidate> candidates);
 
  private:
+  FullRuns& full_runs();
   std::vector<Evaluation> run(std::span<const Candidate> candidates,
                               const EvaluationOptions& options);
+  std::vector<Evaluation> run_anew(std::span<const Candidate> candidates,
+                                   const EvaluationOptions& options);
   /// For policies that cannot follow the workload's changes.
   std::vector<Evaluation> run_without_changes(std::span<const Candidate> candidates,
                                               const EvaluationOptions& options);
@@ -77,6 +83,7 @@ class Evaluator {
   std::shared_ptr<const Workload> unchanging_;
   std::vector<const PolicyInfo*> noted_;
   std::shared_ptr<ServerRuns> servers_;
+  std::shared_ptr<FullRuns> full_runs_;
   bool has_noted_unsampled_ = false;
 };
 
