@@ -9,13 +9,14 @@
 #include "support/error.hpp"
 #include "support/text.hpp"
 #include "traces/io/text_file.hpp"
+#include "traces/text/words.hpp"
 
 namespace cachescope::proxy {
 namespace {
 
-constexpr std::size_t nowhere = std::string::npos;
-
-bool is_mask(std::string_view pattern) { return pattern.find_first_of("*?[") != nowhere; }
+bool is_mask(std::string_view pattern) {
+  return pattern.find_first_of("*?[") != std::string_view::npos;
+}
 
 std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
@@ -45,11 +46,9 @@ bool is_message(std::string_view line) {
 
 /// nginx ships them. They say nothing about caching, and are seldom copied along.
 bool is_stock_file(std::string_view pattern) {
-  const auto stock = split(
-      "fastcgi_params fastcgi.conf proxy_params scgi_params uwsgi_params koi-utf koi-win win-utf "
-      "options-ssl-nginx.conf",
-      ' ');
-  return std::ranges::count(stock, pattern.substr(pattern.rfind('/') + 1)) > 0;
+  return is_among(pattern.substr(pattern.rfind('/') + 1),
+                  "fastcgi_params fastcgi.conf proxy_params scgi_params uwsgi_params koi-utf "
+                  "koi-win win-utf options-ssl-nginx.conf");
 }
 
 }  // namespace
@@ -91,7 +90,8 @@ void ConfFiles::take_apart(const ConfFile& dump) {
 
 std::vector<std::string> ConfFiles::paths_on_disk(const std::string& pattern) const {
   // A copy lacks the first folders of the original's paths. `*.conf` alone would match anything.
-  for (std::size_t slash = 0; has_prefix_ && pattern.starts_with('/') && slash != nowhere;
+  for (std::size_t slash = 0;
+       has_prefix_ && pattern.starts_with('/') && slash != std::string_view::npos;
        slash = pattern.find('/', slash + 1)) {
     const std::string tail = pattern.substr(slash + 1);
     if (is_mask(tail.substr(0, tail.find('/')))) break;

@@ -1,8 +1,6 @@
 #include "readers/detail/router.hpp"
 
-#define PCRE2_CODE_UNIT_WIDTH 8
 #include <fmt/core.h>
-#include <pcre2.h>
 
 #include <algorithm>
 #include <numeric>
@@ -13,7 +11,7 @@
 namespace cachescope::proxy {
 namespace {
 
-using Kind = Location::Kind;
+using LocationKind = Location::Kind;
 
 /// Sets `best` to the best so far. Returns whether an exact match or an expression settled it.
 bool descend(const Location& parent, std::string_view path, Router::PathMatch& best) {
@@ -21,16 +19,16 @@ bool descend(const Location& parent, std::string_view path, Router::PathMatch& b
   const Location* longest = nullptr;
   const Location* with_slash = nullptr;
   for (const Location& location : parent.nested) {
-    if (location.kind == Kind::pattern || location.kind == Kind::named) continue;
+    if (location.kind == LocationKind::pattern || location.kind == LocationKind::named) continue;
     const std::string_view text = location.text;
-    if (location.kind == Kind::exact && text == path) {
+    if (location.kind == LocationKind::exact && text == path) {
       best.route = location.route;
       return true;
     }
     if (location.passes && text.size() == path.size() + 1 && text.ends_with('/') &&
         text.starts_with(path))
       with_slash = &location;
-    if (location.kind != Kind::exact && path.starts_with(text) &&
+    if (location.kind != LocationKind::exact && path.starts_with(text) &&
         (longest == nullptr || text.size() > longest->text.size())) {
       longest = &location;
     }
@@ -40,7 +38,7 @@ bool descend(const Location& parent, std::string_view path, Router::PathMatch& b
     return true;
   }
   if (longest != nullptr && descend(*longest, path, best)) return true;
-  if (longest != nullptr && longest->kind == Kind::final_prefix) return false;
+  if (longest != nullptr && longest->kind == LocationKind::final_prefix) return false;
   for (const Location& location : parent.nested) {
     if (!location.pattern || !location.pattern->matches(path)) continue;
     best.pattern = &*location.pattern;
@@ -50,54 +48,7 @@ bool descend(const Location& parent, std::string_view path, Router::PathMatch& b
   return false;
 }
 
-/// Null without a match. The result lasts until the thread's next call.
-pcre2_match_data* run(const void* code, std::uint32_t groups, std::string_view text) {
-  thread_local std::shared_ptr<pcre2_match_data> match;
-  if (!match || pcre2_get_ovector_count(match.get()) <= groups)
-    match.reset(pcre2_match_data_create(groups + 1, nullptr), pcre2_match_data_free);
-  const int result = pcre2_match(static_cast<const pcre2_code*>(code),
-                                 reinterpret_cast<PCRE2_SPTR>(text.empty() ? "" : text.data()),
-                                 text.size(), 0, 0, match.get(), nullptr);
-  return result >= 0 ? match.get() : nullptr;
-}
-
 }  // namespace
-
-Pattern::Pattern(const Directive& source, std::string_view expression, bool ignores_case) {
-  int error = 0;
-  PCRE2_SIZE offset = 0;
-  pcre2_code* code =
-      pcre2_compile(reinterpret_cast<PCRE2_SPTR>(expression.data()), expression.size(),
-                    ignores_case ? PCRE2_CASELESS : 0, &error, &offset, nullptr);
-  if (code == nullptr) source.refuse(fmt::format("'{}' is not a regular expression", expression));
-  pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);
-  code_.reset(code, pcre2_code_free);
-  std::uint32_t count = 0;
-  std::uint32_t entry_bytes = 0;
-  PCRE2_SPTR entry = nullptr;
-  pcre2_pattern_info(code, PCRE2_INFO_CAPTURECOUNT, &groups_);
-  pcre2_pattern_info(code, PCRE2_INFO_NAMECOUNT, &count);
-  pcre2_pattern_info(code, PCRE2_INFO_NAMEENTRYSIZE, &entry_bytes);
-  pcre2_pattern_info(code, PCRE2_INFO_NAMETABLE, static_cast<void*>(&entry));
-  for (; count > 0; --count, entry += entry_bytes)
-    names_.emplace_back(lower_case(reinterpret_cast<const char*>(entry + 2)),
-                        entry[0] << 8 | entry[1]);
-}
-
-bool Pattern::matches(std::string_view text) const {
-  return run(code_.get(), groups_, text) != nullptr;
-}
-
-bool Pattern::matches(std::string_view text, std::vector<std::string_view>& groups) const {
-  pcre2_match_data* match = run(code_.get(), groups_, text);
-  if (match == nullptr) return false;
-  const PCRE2_SIZE* ends = pcre2_get_ovector_pointer(match);
-  groups.assign(groups_ + 1, {});
-  for (std::size_t group = 0; group <= groups_; ++group, ends += 2) {
-    if (ends[0] != PCRE2_UNSET) groups[group] = text.substr(ends[0], ends[1] - ends[0]);
-  }
-  return true;
-}
 
 Location Location::of(const Directive& directive) {
   std::string text = directive.argument(0);
@@ -108,13 +59,14 @@ Location Location::of(const Directive& directive) {
     modifier = text.substr(0, text.starts_with("~*") || text.starts_with('^') ? 2 : 1);
     text.erase(0, modifier.size());
   }
-  if (modifier.empty()) return {text.starts_with('@') ? Kind::named : Kind::prefix, text};
-  if (modifier == "=") return {Kind::exact, text};
-  if (modifier == "^~") return {Kind::final_prefix, text};
+  if (modifier.empty())
+    return {text.starts_with('@') ? LocationKind::named : LocationKind::prefix, text};
+  if (modifier == "=") return {LocationKind::exact, text};
+  if (modifier == "^~") return {LocationKind::final_prefix, text};
   if (modifier != "~" && modifier != "~*") {
     directive.refuse(fmt::format("'{}' is none of =, ^~, ~ and ~*", modifier));
   }
-  return {Kind::pattern, text, Pattern(directive, text, modifier == "~*")};
+  return {LocationKind::pattern, text, Pattern(directive, text, modifier == "~*")};
 }
 
 void Router::add_server(const std::vector<const Directive*>& server_names, bool is_default,
@@ -183,7 +135,7 @@ Router::PathMatch Router::location(std::size_t server, std::string_view path) co
 
 std::optional<std::size_t> Router::named_location(std::size_t server, std::string_view name) const {
   for (const Location& location : servers_[server].root.nested) {
-    if (location.kind == Kind::named && location.text == name)
+    if (location.kind == LocationKind::named && location.text == name)
       return servers_[server].first_route + location.route;
   }
   return std::nullopt;

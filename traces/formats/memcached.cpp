@@ -1,9 +1,9 @@
 #include <algorithm>
-#include <charconv>
 #include <string>
 
 #include "support/text.hpp"
 #include "traces/formats/text.hpp"
+#include "traces/text/coded_byte.hpp"
 #include "traces/text/words.hpp"
 
 // The output of memcached's `watch fetchers mutations deletions`:
@@ -54,16 +54,13 @@ Time time_of(std::string_view text) {
 std::size_t decode_key(std::string_view encoded, std::string& key) {
   key.clear();
   for (std::size_t at = 0; at < encoded.size(); ++at) {
-    auto byte = static_cast<std::uint8_t>(encoded[at]);
+    std::optional<char> byte = encoded[at];
     if (byte == '%') {
-      const std::string_view digits = encoded.substr(at + 1, 2);
-      const char* const start = digits.data();
-      const char* const end = start + digits.size();
-      if (digits.size() < 2 || std::from_chars(start, end, byte, 16).ptr != end)
-        refuse_value("key", encoded, "percent-encoded");
+      byte = coded_byte(encoded.substr(at + 1));
+      if (!byte) refuse_value("key", encoded, "percent-encoded");
       at += 2;
     }
-    key += static_cast<char>(byte);
+    key += *byte;
   }
   const std::size_t length = key.size();
   const auto is_plain = [](char letter) { return letter > ' ' && letter <= '~' && letter != '%'; };
@@ -147,14 +144,14 @@ class WatchParser final : public Parser {
   }
 };
 
-Match recognise(const Sample& sample) {
+Match recognise_memcached(const Sample& sample) {
   const auto is_entry = [](std::string_view line) {
     return line.starts_with("ts=") && line.find(" gid=") != std::string_view::npos;
   };
   return std::ranges::any_of(sample_lines(sample.bytes, 4), is_entry) ? Match::certain : Match::no;
 }
 
-std::unique_ptr<Parser> open(const Sample& sample) {
+std::unique_ptr<Parser> open_memcached(const Sample& sample) {
   auto parser = std::make_unique<WatchParser>();
   if (sample.bytes.find("type=item_store") == std::string_view::npos) {
     parser->assumptions.emplace_back(
@@ -169,8 +166,8 @@ Format memcached_format() {
   return {.name = "memcached",
           .description = "The output of memcached's watch fetchers mutations",
           .checked_on_real_file = true,
-          .recognise = recognise,
-          .open = open};
+          .recognise = recognise_memcached,
+          .open = open_memcached};
 }
 
 }  // namespace cachescope
