@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "analyzers/registry/registry.hpp"
 #include "analyzers/sweep/evaluator.hpp"
 
 namespace cachescope {
@@ -17,8 +16,8 @@ Configuration deployed_twin(const Configuration& strict) {
       settings.push_back({parameter.name, std::string(strict.text(parameter.name))});
   }
   settings.push_back({"duel", "caffeine"});
-  const auto is_its_policy = [&](const auto& policy) { return policy.get() == &strict.policy(); };
-  return {*std::ranges::find_if(policies().all(), is_its_policy), std::move(settings)};
+  // It borrows the policy, which behind an admission rule is in no registry.
+  return {{std::shared_ptr<void>(), &strict.policy()}, std::move(settings)};
 }
 
 double loss(const Outcome& strict, const Outcome& deployed) {

@@ -9,11 +9,10 @@ namespace {
 using Reuses = Population::Reuses;
 using MissShares = std::array<Reuses, Population::strata>;
 
-constexpr double normal_95 = 1.96;
 /// Fewer sampled objects than this give no usable variance.
 constexpr std::size_t fewest_reliable_objects = 30;
-/// A small cache differs from a large one by chance, as the root of its objects. This factor on
-/// that term gives the intervals their coverage on generated workloads.
+/// A small cache differs from a large one by chance, with a variance of one over its
+/// objects. This factor on that term gives the intervals their coverage on generated workloads.
 constexpr double scaling_noise = 0.15;
 /// Whatever the policy, as `ScaledCache::bias`.
 constexpr double least_bias = 0.003;

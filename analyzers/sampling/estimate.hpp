@@ -7,6 +7,9 @@
 
 namespace cachescope {
 
+/// Half the width of a 95% interval, in standard deviations.
+inline constexpr double normal_95 = 1.96;
+
 /// What the error depends on, beside the sample.
 struct ScaledCache {
   /// Objects in the full-size cache.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "analyzers/sampling/estimate.hpp"
 #include "analyzers/sweep/pick.hpp"
 #include "analyzers/tenants/memshare_settings.hpp"
 
@@ -56,7 +57,6 @@ std::vector<Evaluation> run_schemes(Evaluator& evaluator, std::span<const Candid
 /// The evictions of one object are not independent, so each sampled object counts as one draw. The
 /// error of the tenant's miss ratio is added, since what moves that also moves its interference.
 double interference_error(const Harm& sampled, std::uint64_t sampled_objects, double miss_error) {
-  constexpr double normal_95 = 1.96;
   constexpr double least_error = 0.01;
   const auto draws = static_cast<double>(std::min(sampled.evicted, sampled_objects));
   const double widest = std::max(sampled.interference(), 1 - sampled.interference());

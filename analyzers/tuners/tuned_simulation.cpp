@@ -240,7 +240,7 @@ class TunedSimulation : public Simulation {
   std::vector<std::uint32_t> event_keys_;
   bool reads_sketch_ = false;
   std::vector<std::uint8_t> estimates_;
-  /// A move after the last request is no act.
+  /// A move counts as acting only once a request has been served under the new setting.
   bool has_moved_ = false;
   bool has_acted_ = false;
   Schedule schedule_;

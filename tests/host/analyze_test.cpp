@@ -85,6 +85,8 @@ TEST_F(Analyze, SaysWhenTheStrictDuelHasCollapsed) {
   EXPECT_THAT(summary(asked), HasSubstr("(duel=strict) collapses: wtinylfu misses"));
   EXPECT_THAT(summary({loop(100, 20), "--size", "200", "--policy", "wtinylfu"}),
               Not(HasSubstr("collapses")));
+  EXPECT_THAT(summary({loop(100, 20), "--size", "200", "--policy", "wtinylfu:admit=second"}),
+              Not(HasSubstr("collapses")));
 }
 
 TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {

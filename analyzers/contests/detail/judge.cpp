@@ -56,7 +56,7 @@ Yardstick yardstick_for(const std::string& policy, const std::vector<Run>& runs)
   const Counts fixed = sum_of(best.evaluation.intervals);
   for (const Run* run : statics) {
     add_lines(*run, statics.front()->configuration, yardstick);
-    // Another sample's intervals hold other requests, and their noise would pass for a gain.
+    // A run at another sampling rate saw other requests, so its noise would pass for a gain.
     const std::vector<Counts>& intervals = run->evaluation.intervals;
     if (sum_of(intervals).requests != fixed.requests) continue;
     for (std::size_t index = 0; index < intervals.size(); ++index) {

@@ -37,7 +37,7 @@ from cachescope._result import Result
 UNSPLITTABLE = {"best", "target_miss_ratio", "policy", "size"}
 WITHOUT_EFFECT_ON_RESULTS = {"--threads", "--memory"}
 # Raise it when a result changes, so that a store's earlier rows are not taken for new ones.
-RULES = 2
+RULES = 3
 FIRST_RELEASE = "0.1.0"
 Task = Callable[..., dict[str, Rows]]
 

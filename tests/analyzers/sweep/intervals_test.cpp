@@ -46,6 +46,23 @@ TEST(Intervals, CoverACliffOrTheRowIsExact) {
   EXPECT_EQ(run(workload, "fifo", size, Sampling::automatic()), exact);
 }
 
+TEST(Intervals, OfCaffeinesDuelCoverWhatAnotherSampleWouldSay) {
+  std::vector<ObjectId> loop(600'000);
+  for (std::size_t at = 0; at < loop.size(); ++at) loop[at] = at % 60'000;
+  const Workload workload = workload_from(loop, false);
+  const std::string spec = "wtinylfu:window=40%:increment=4:duel=caffeine";
+  const CacheSize size = {Unit::objects, 24'000};
+  const double truth = run(workload, spec, size, Sampling::off()).counts.miss_ratio();
+  double farthest = 0;
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    const Outcome sampled = run(workload, spec, size, Sampling::at_rate(1.0 / 16), seed);
+    const double deviation = std::abs(sampled.counts.miss_ratio() - truth);
+    EXPECT_LE(deviation, sampled.error + 0.015);
+    farthest = std::max(farthest, deviation);
+  }
+  EXPECT_GT(farthest, 0.015);
+}
+
 TEST(Intervals, AllowForAPolicyThatEvictsNewcomersAtOnce) {
   // Each new object is requested again a few requests later. In bytes, ARC's target hardly moves,
   // so once the cache is full of objects that were hit, newcomers have next to no room.

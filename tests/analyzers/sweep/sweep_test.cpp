@@ -64,6 +64,52 @@ TEST(Sweep, GroupingChangesNoResult) {
     EXPECT_EQ(row, sweep(workload, options_of({row.policy}, "50"))[0]);
 }
 
+TEST(Sweep, SixteenInAGroupEachHaveTheirOwnDuelsAndLuck) {
+  const Workload workload = random_workload({.length = 30'000, .distinct = 900, .largest_size = 9});
+  const ThreadLimit one_thread(1);
+  for (const std::string_view size : {"100", "500B"}) {
+    for (const std::string increment : {"1", "7"}) {
+      const std::string spec =
+          "wtinylfu:window=0%,1%,30%,90%:margin=0,2:duel=caffeine,rotate:increment=" + increment;
+      for (const Outcome& row : sweep(workload, options_of({spec}, size)))
+        EXPECT_EQ(row, sweep(workload, options_of({row.policy}, size))[0]);
+    }
+  }
+}
+
+TEST(Evaluator, RunsAWindowSettingInFullOnceHoweverItIsSpelledAndWhenItIsExpected) {
+  const Workload workload = random_workload({});
+  const auto settings = policies().expand(Words{"wtinylfu:window=30%", "wtinylfu",
+                                                "wtinylfu:increment=1:window=30%", "wtinylfu:window=2%"});
+  const std::vector<CacheSize> sizes = {{Unit::objects, 50}};
+  const std::vector<Candidate> all = all_candidates(settings, sizes);
+  struct Steps : Progress {
+    void advance(std::uint64_t steps) override { done += steps; }
+    std::atomic<std::uint64_t> done = 0;
+  } steps;
+  Evaluator evaluator(workload, {.progress = &steps});
+  evaluator.expect(std::span(all).subspan(1, 1));
+  EXPECT_EQ(evaluator.evaluate(std::span(all).first(1)).size(), 1);
+  EXPECT_EQ(steps.done, 2 * workload.accesses());
+  const std::vector<Outcome> rows = outcomes_of(evaluator.evaluate(all));
+  EXPECT_EQ(steps.done, 3 * workload.accesses());
+  EXPECT_EQ(rows, outcomes_of(Evaluator(workload, {}).evaluate(all)));
+}
+
+TEST(Tally, CountsAnObjectsHitsForEachMemberFarBeyondAByte) {
+  const Workload workload = random_workload({.length = 5000, .distinct = 5});
+  constexpr std::size_t members = 13;
+  std::vector<HitMask> hits(workload.accesses());
+  for (std::size_t at = 0; at < hits.size(); ++at) hits[at] = mix(at) % (1U << members);
+  Tally tally(workload, {.by_object = true}, members, 0);
+  tally.add({.object = workload.object.span()}, hits);
+  for (std::size_t member = 0; member < members; ++member) {
+    std::vector<std::uint32_t> expected(workload.objects.count());
+    for (std::size_t at = 0; at < hits.size(); ++at) expected[workload.object[at]] += hits[at] >> member & 1;
+    EXPECT_EQ(tally.of(member).object_hits, expected);
+  }
+}
+
 TEST(Sweep, GroupingChangesNoResultInACacheLargeEnoughToPrefetchFor) {
   const Workload workload =
       random_workload({.length = 100'000, .distinct = 60'000, .largest_size = 9});
