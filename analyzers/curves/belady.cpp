@@ -1,117 +1,163 @@
 #include "analyzers/curves/belady.hpp"
 
 #include <algorithm>
+#include <array>
 
-#include "analyzers/curves/position_set.hpp"
-#include "analyzers/curves/reuse.hpp"
 #include "analyzers/curves/tenant_streams.hpp"
+#include "analyzers/structures/bit_ranks.hpp"
+#include "simd/free_places.hpp"
+#include "support/error.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace cachescope {
 namespace {
 
-/// Belady's optimum without looking ahead. Reuses come in the order in which they end, and each
-/// takes the place in the cache that fell free last before its start, if any did. This greedy
-/// interval scheduling gives the very hits of evicting the object whose next use is farthest.
-class OptimalCache {
- public:
-  /// Without bypass one place is for the object in hand, which thus needs no other at either end.
-  OptimalCache(std::uint64_t size, Bypass bypass, std::size_t objects)
-      : grace_(bypass == Bypass::no && size > 0 ? 1 : 0),
-        unused_(size - grace_),
-        holds_all_(size >= objects) {}
+using simd::FreePlaces;
+using simd::Slot;
 
-  /// Copies the reuses that hit to `hits`, which may be where they are, and passes the others to
-  /// `miss`.
-  template <class Miss>
-  std::span<const Reuse> keep_hits(std::span<const Reuse> reuses, Reuse* hits, Miss miss) {
-    constexpr std::ptrdiff_t lookahead = 16;
-    if (holds_all_ || reuses.empty()) return reuses;
-    // In locals, which the stores to the bitmaps cannot alias.
-    PositionSet free_since = std::move(free_since_);
-    const std::uint64_t grace = grace_;
-    free_since.reserve(reuses.back().end);
-    Reuse* next_hit = hits;
-    for (const Reuse& reuse : reuses) {
-      free_since.prefetch((&reuse)[std::min(lookahead, &reuses.back() - &reuse)].start);
-      if (reuse.start + grace != reuse.end) {
-        if (!free_since.remove_at_most(reuse.start + grace) && !take_unused()) {
-          miss(reuse);
-          continue;
-        }
-        free_since.add(reuse.end);
-      }
-      *next_hit++ = reuse;
-    }
-    free_since_ = std::move(free_since);
-    return {hits, next_hit};
-  }
-
- private:
-  bool take_unused() {
-    if (unused_ == 0) return false;
-    --unused_;
-    return true;
-  }
-
-  std::uint64_t grace_;
-  std::uint64_t unused_;
-  bool holds_all_;
-  PositionSet free_since_;
+/// Where an access is counted, and with what size. Any column may be empty.
+struct Ledger {
+  std::span<const TenantId> row_of_object;
+  std::span<const std::uint64_t> size_of_object;
+  /// For the accesses of one run. It goes before the objects' sizes.
+  std::span<const std::uint64_t> size_of_access;
 };
 
-/// Caches that see one stream of reuses. What misses at one size misses at all smaller ones and
-/// leaves them unchanged, so each size sees only the hits of a larger one.
-class Ladder {
+/// Belady's optimum at several sizes, without looking ahead. A reuse is the time from one access of
+/// an object to its next. Reuses come in the order in which they end, and each takes the place in
+/// the cache that fell free last before its start, if any did. This greedy interval scheduling
+/// gives the very hits of evicting the object whose next use is farthest.
+class OptimalCaches {
  public:
-  /// Takes every `stride`-th of the ascending `sizes`, from the `skip`-th largest down.
-  Ladder(std::span<const std::uint64_t> sizes, std::size_t skip, std::size_t stride, Bypass bypass,
-         std::size_t objects, std::size_t rows)
-      : rows_(rows) {
-    for (; skip < sizes.size(); skip += stride) {
-      const std::size_t index = sizes.size() - 1 - skip;
-      rungs_.push_back({index, OptimalCache(sizes[index], bypass, objects)});
+  /// At most `FreePlaces::most_pools` ascending sizes.
+  OptimalCaches(std::span<const std::uint64_t> sizes, Bypass bypass, std::size_t objects,
+                std::size_t rows)
+      : grace_(bypass == Bypass::no ? 1 : 0),
+        rows_(rows),
+        sizes_(sizes.size()),
+        first_pool_(std::ranges::upper_bound(sizes, 0U) - sizes.begin()),
+        pools_(std::ranges::lower_bound(sizes.subspan(first_pool_), objects) -
+               sizes.subspan(first_pool_).begin()),
+        places_(places_for(sizes.subspan(first_pool_, pools_), objects)),
+        starts_(objects),
+        reuses_((pools_ + 2) * rows) {}
+
+  void serve(const AccessRun& run, Ledger ledger) {
+    for (std::size_t done = 0; done < run.size();) {
+      if (places_.room() == 0) compact();
+      const std::size_t count = std::min({part, places_.room(), run.size() - done});
+      serve_part(run.part(done, count), ledger);
+      if (!ledger.size_of_access.empty())
+        ledger.size_of_access = ledger.size_of_access.subspan(count);
+      done += count;
     }
-    ends_.resize((rungs_.size() + 1) * rows);
   }
 
-  /// `row_of` is by object, and empty where there is one row. `scratch` may hold the reuses.
-  void descend(std::span<const Reuse> reuses, std::span<const TenantId> row_of,
-               std::vector<Reuse>& scratch) {
-    if (scratch.size() < reuses.size()) scratch.resize(reuses.size());
-    Volume* ends = ends_.data();
-    const auto stop = [&](const Reuse& reuse) {
-      ends[row_of.empty() ? 0 : row_of[reuse.object]] += {1, reuse.size};
-    };
-    for (Rung& rung : rungs_) {
-      reuses = rung.cache.keep_hits(reuses, scratch.data(), stop);
-      ends += rows_;
-    }
-    std::ranges::for_each(reuses, stop);
-  }
-
-  /// Sets hits[size index × `row_length` + row] for its sizes.
+  /// Sets hits[size index × `row_length` + row].
   void report(Volume* hits, std::size_t row_length) const {
     for (std::size_t row = 0; row < rows_; ++row) {
-      Volume further;
-      for (std::size_t rung = rungs_.size(); rung-- > 0;) {
-        further += ends_[((rung + 1) * rows_) + row];
-        hits[(rungs_[rung].size_index * row_length) + row] = further;
+      Volume sum;
+      for (std::size_t size = first_pool_; size < sizes_; ++size) {
+        const std::size_t pool = size - first_pool_;
+        if (pool <= pools_) sum += reuses_[((1 + pools_ - pool) * rows_) + row];
+        hits[(size * row_length) + row] = sum;
       }
     }
   }
 
  private:
-  struct Rung {
-    std::size_t size_index;
-    OptimalCache cache;
-  };
+  static constexpr std::size_t part = 2048;
 
+  FreePlaces places_for(std::span<const std::uint64_t> sizes, std::size_t objects) const {
+    constexpr std::size_t most_slots = 4'000'000'000;
+    if (!sizes.empty() && sizes.back() > most_slots / 4 * 3)
+      throw Error(
+          "the optimum of a cache of more than 3 billion objects must be run with --sample");
+    std::vector<std::uint64_t> places(sizes.begin(), sizes.end());
+    for (std::uint64_t& count : places) count -= grace_;
+    return {places, std::min((4 * objects) + 1024, most_slots)};
+  }
+
+  void serve_part(const AccessRun run, const Ledger ledger) {
+    constexpr std::size_t lookahead = 32;
+    const auto soon = [&](std::size_t at) {
+      return run.object[std::min(at + lookahead, run.size() - 1)];
+    };
+    std::array<Slot, part> starts;
+    std::array<FreePlaces::Level, part> kinds;
+    std::array<FreePlaces::Level, part> placed;
+    Slot* const start_of = starts_.data();
+    const Slot grace = grace_;
+    const std::size_t all_pools = pools_;
+    Slot now = places_.next();
+    for (std::size_t at = 0; at < run.size(); ++at, ++now) {
+      prefetch_line(start_of + soon(at));
+      // A stale or uncounted access gains nothing, and ends no reuse.
+      const Slot start = std::exchange(start_of[run.object[at]], now + grace) * run.can_hit(at);
+      const bool needs_no_place = start == now;
+      starts[at] = needs_no_place ? simd::no_slot : start;
+      kinds[at] = (start != simd::no_slot ? 1 : 0) + (needs_no_place ? all_pools : 0);
+    }
+    places_.schedule({starts.data(), run.size()}, placed.data());
+
+    Volume* const reuses = reuses_.data();
+    const std::size_t rows = rows_;
+    for (std::size_t at = 0; at < run.size(); ++at) {
+      const ObjectId object = run.object[at];
+      std::uint64_t size = 0;
+      if (!ledger.size_of_access.empty()) {
+        size = ledger.size_of_access[at];
+      } else if (!ledger.size_of_object.empty()) {
+        prefetch_line(&ledger.size_of_object[soon(at)]);
+        size = ledger.size_of_object[object];
+      }
+      const std::size_t row = ledger.row_of_object.empty() ? 0 : ledger.row_of_object[object];
+      reuses[((kinds[at] + placed[at]) * rows) + row] += {1, size};
+    }
+  }
+
+  void compact() {
+    const Slot now = places_.next();
+    const BitRanks ranks(places_.compact());
+    for (Slot& start : starts_) {
+      if (start == now) [[unlikely]] {
+        start = places_.next();
+      } else {
+        start = ranks.before(start + 1) + (start != simd::no_slot ? FreePlaces::dawn : 0);
+      }
+    }
+  }
+
+  /// Without bypass one place is for the object in hand, which thus needs no other at either end.
+  Slot grace_;
   std::size_t rows_;
-  std::vector<Rung> rungs_;
-  /// Reuses by the first rung at which they miss, or none, then by row.
-  std::vector<Volume> ends_;
+  std::size_t sizes_;
+  /// Sizes that hold nothing or everything need no pool of places.
+  std::size_t first_pool_;
+  std::size_t pools_;
+  FreePlaces places_;
+  /// By object, the slot from which its next reuse needs a place.
+  Buffer<Slot> starts_;
+  /// Accesses that are no reuses, then reuses by the number of pools that hit them; each by row.
+  std::vector<Volume> reuses_;
 };
+
+/// The sizes, split among as few `OptimalCaches` as can take them.
+std::vector<OptimalCaches> caches_for(std::span<const std::uint64_t> sizes, Bypass bypass,
+                                      std::size_t objects, std::size_t rows) {
+  std::vector<OptimalCaches> groups;
+  for (std::size_t first = 0; first < sizes.size(); first += FreePlaces::most_pools) {
+    const std::size_t count = std::min(FreePlaces::most_pools, sizes.size() - first);
+    groups.emplace_back(sizes.subspan(first, count), bypass, objects, rows);
+  }
+  return groups;
+}
+
+void report(std::span<const OptimalCaches> groups, Volume* hits, std::size_t row_length) {
+  for (std::size_t group = 0; group < groups.size(); ++group)
+    groups[group].report(hits + (group * FreePlaces::most_pools * row_length), row_length);
+}
 
 /// Hits by size, then by the rows of the view.
 std::vector<Volume> hits_in_one_cache(const Workload& workload,
@@ -119,23 +165,15 @@ std::vector<Volume> hits_in_one_cache(const Workload& workload,
                                       Bypass bypass, const Execution& execution) {
   const Objects& objects = workload.objects;
   const std::size_t rows = row_count(objects, view);
-  const std::size_t tasks = std::min(thread_count(), sizes.size());
-  std::vector<Ladder> ladders;
-  ladders.reserve(tasks);
-  for (std::size_t task = 0; task < tasks; ++task) {
-    ladders.emplace_back(sizes, task, tasks, bypass, objects.count(), rows);
-  }
-  std::vector<std::vector<Reuse>> scratch(tasks);
-  share_reuses(workload, execution, tasks, [&](std::size_t task, std::span<const Reuse> reuses) {
-    // In parts, which stay in the CPU's cache from one size to the next.
-    constexpr std::size_t part = 1 << 13;
-    for (std::size_t first = 0; first < reuses.size(); first += part) {
-      ladders[task].descend(reuses.subspan(first, std::min(part, reuses.size() - first)),
-                            rows_of_objects(objects, view), scratch[task]);
-    }
+  std::vector<OptimalCaches> groups = caches_for(sizes, bypass, objects.count(), rows);
+  Ledger ledger{rows_of_objects(objects, view), objects.size.span(), workload.changes.size.span()};
+  for_each_run(workload, execution, [&](const AccessRun& run) {
+    parallel_tasks(groups.size(), [&](std::size_t group) { groups[group].serve(run, ledger); });
+    if (!ledger.size_of_access.empty())
+      ledger.size_of_access = ledger.size_of_access.subspan(run.size());
   });
   std::vector<Volume> hits(sizes.size() * rows);
-  for (const Ladder& ladder : ladders) ladder.report(hits.data(), rows);
+  report(groups, hits.data(), rows);
   return hits;
 }
 
@@ -143,26 +181,27 @@ std::vector<Volume> hits_in_own_caches(const Workload& workload,
                                        std::span<const std::uint64_t> sizes, Bypass bypass,
                                        const Execution& execution) {
   const TenantStreams streams(workload);
-  std::vector<std::pair<ReuseFinder, Ladder>> tenants;
+  std::vector<std::vector<OptimalCaches>> tenants;
   tenants.reserve(streams.tenants());
-  for (TenantId tenant = 0; tenant < streams.tenants(); ++tenant) {
-    const ObjectSet objects = streams.objects_of(tenant);
-    tenants.emplace_back(ReuseFinder(objects), Ladder(sizes, 0, 1, bypass, objects.count, 1));
-  }
+  for (TenantId tenant = 0; tenant < streams.tenants(); ++tenant)
+    tenants.push_back(caches_for(sizes, bypass, streams.objects_of(tenant).count, 1));
   streams.replay(execution, [&](TenantId tenant, const AccessRun& run) {
-    auto& [finder, ladder] = tenants[tenant];
-    std::vector<Reuse> reuses;
-    finder.find(run, reuses);
-    ladder.descend(reuses, {}, reuses);
+    for (OptimalCaches& group : tenants[tenant])
+      group.serve(run, {.size_of_object = streams.objects_of(tenant).size});
   });
   std::vector<Volume> hits(sizes.size() * tenants.size());
-  for (std::size_t tenant = 0; tenant < tenants.size(); ++tenant) {
-    tenants[tenant].second.report(hits.data() + tenant, tenants.size());
-  }
+  for (std::size_t tenant = 0; tenant < tenants.size(); ++tenant)
+    report(tenants[tenant], hits.data() + tenant, tenants.size());
   return hits;
 }
 
 }  // namespace
+
+std::size_t belady_sizes_per_pass(std::size_t objects, std::uint64_t memory) {
+  constexpr std::uint64_t bytes_per_object = 10;
+  return FreePlaces::most_pools *
+         std::clamp<std::uint64_t>(memory / (1 + (bytes_per_object * objects)), 1, thread_count());
+}
 
 std::vector<Volume> belady_hits(const Workload& workload, std::span<const std::uint64_t> sizes,
                                 TenantView view, Bypass bypass, const Execution& execution) {

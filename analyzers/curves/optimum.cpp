@@ -52,7 +52,7 @@ std::vector<Outcome> curves_of(const Workload& workload, const CurveOptions& opt
         "cache; give sizes in objects, or take each tenant alone with mrc --by-tenant");
   }
   const std::size_t sizes_per_pass =
-      std::max<std::uint64_t>(1, execution.memory / (1 + workload.accesses() / 4));
+      belady_sizes_per_pass(workload.objects.count(), execution.memory);
   const std::size_t passes =
       (in_objects.size() + sizes_per_pass - 1) / sizes_per_pass + (in_bytes.empty() ? 0 : 1);
 

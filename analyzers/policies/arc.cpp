@@ -1,4 +1,5 @@
 #include <algorithm>
+#include "analyzers/policies/counted.hpp"
 #include "analyzers/simulation/queue_order.hpp"
 
 namespace cachescope {
@@ -86,10 +87,12 @@ class Arc : public QueueOrder<Item, 4, 2> {
 }  // namespace
 
 PolicyInfo arc_policy() {
-  return ordered<Arc>({.name = "arc",
-                       .summary = "Balances a recency and a frequency list by hits on their ghosts",
-                       .paper = "Megiddo and Modha, FAST 2003",
-                       .scaling_bias = 0.006});
+  return with_counted(
+      counted_arc,
+      ordered<Arc>({.name = "arc",
+                    .summary = "Balances a recency and a frequency list by hits on their ghosts",
+                    .paper = "Megiddo and Modha, FAST 2003",
+                    .scaling_bias = 0.006}));
 }
 
 }  // namespace cachescope

@@ -1,3 +1,4 @@
+#include "analyzers/policies/counted.hpp"
 #include "analyzers/simulation/cache.hpp"
 #include "analyzers/structures/arrival_queue.hpp"
 #include "analyzers/structures/hit_counters.hpp"
@@ -40,15 +41,17 @@ class Clock {
 }  // namespace
 
 PolicyInfo clock_policy() {
-  return ordered<Clock>({.name = "clock",
-                         .summary = "A FIFO in which an object that was hit goes round again",
-                         .paper = "Corbató, A Paging Experiment with the Multics System, 1968",
-                         .parameters = {{.name = "bits",
-                                         .kind = Parameter::Kind::count,
-                                         .default_value = "1",
-                                         .help = "Width of each object's count of hits",
-                                         .lowest = 1,
-                                         .highest = 7}}});
+  return with_counted(
+      counted_clock,
+      ordered<Clock>({.name = "clock",
+                      .summary = "A FIFO in which an object that was hit goes round again",
+                      .paper = "Corbató, A Paging Experiment with the Multics System, 1968",
+                      .parameters = {{.name = "bits",
+                                      .kind = Parameter::Kind::count,
+                                      .default_value = "1",
+                                      .help = "Width of each object's count of hits",
+                                      .lowest = 1,
+                                      .highest = 7}}}));
 }
 
 }  // namespace cachescope

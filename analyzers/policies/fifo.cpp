@@ -1,3 +1,4 @@
+#include "analyzers/policies/counted.hpp"
 #include "analyzers/simulation/cache.hpp"
 #include "analyzers/structures/arrival_queue.hpp"
 #include "support/prefetch.hpp"
@@ -44,7 +45,9 @@ class Fifo {
 }  // namespace
 
 PolicyInfo fifo_policy() {
-  return ordered<Fifo>({.name = "fifo", .summary = "Evicts the object that entered first"});
+  return with_counted(
+      counted_fifo,
+      ordered<Fifo>({.name = "fifo", .summary = "Evicts the object that entered first"}));
 }
 
 }  // namespace cachescope

@@ -1,3 +1,4 @@
+#include "analyzers/policies/counted.hpp"
 #include "analyzers/simulation/cache.hpp"
 #include "analyzers/structures/arrival_queue.hpp"
 #include "analyzers/structures/hit_counters.hpp"
@@ -58,11 +59,13 @@ class Sieve {
 }  // namespace
 
 PolicyInfo sieve_policy() {
-  return ordered<Sieve>({.name = "sieve",
-                         .summary = "Like clock, but objects that were hit keep their place",
-                         .paper = "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
-                         // The hand can wait among the newest objects for longer in a full cache.
-                         .can_be_sampled = false});
+  return with_counted(
+      counted_sieve,
+      ordered<Sieve>({.name = "sieve",
+                      .summary = "Like clock, but objects that were hit keep their place",
+                      .paper = "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
+                      // The hand can wait among the newest objects for longer in a full cache.
+                      .can_be_sampled = false}));
 }
 
 }  // namespace cachescope
