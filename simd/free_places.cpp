@@ -125,15 +125,16 @@ HWY_NOINLINE std::size_t climb(std::vector<Buffer<Level>>& tiers, std::size_t la
 
 void schedule_intervals(FreePlaces::Row& row, std::size_t next, std::span<const Slot> starts,
                         Level* placed) {
-  constexpr std::size_t lookahead = 12;
+  constexpr std::size_t lookahead = 8;
+  constexpr std::size_t usual_walk = 192;
   Level* const levels = row.levels.data();
   Level* const highest = row.tiers[0].data();
   FreePlaces::Pool* const pools = row.pools.data();
   std::size_t top_unused = row.pools.size() - 1;
   for (std::size_t at = 0; at < starts.size(); ++at, ++next) {
     const std::size_t soon = starts[std::min(at + lookahead, starts.size() - 1)];
-    prefetch_line(levels + soon);
-    prefetch_line(levels + (std::max<std::size_t>(soon, 64) - 64));
+    const Level* const earliest = levels + (std::max(soon, usual_walk) - usual_walk);
+    for (std::size_t step = 0; step <= usual_walk; step += 64) prefetch_line(earliest + step);
     prefetch_line(highest + (soon / 64));
 
     const Slot start = starts[at];

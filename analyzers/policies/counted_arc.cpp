@@ -121,13 +121,16 @@ class CountedArc final : public Simulation {
   }
 
   [[gnu::flatten]] void run(const RequestBlock& block, std::span<HitMask> hits) override {
-    constexpr std::size_t lookahead = 32;
+    constexpr std::size_t lookahead = 48;
     const std::span<const ObjectId> objects = block.object;
     for (std::size_t at = 0; at < objects.size();) {
       if (room() == 0) renumber();
       ArcLists lists = lists_;  // a local copy cannot alias the arrays
       for (const std::size_t end = std::min(objects.size(), at + room()); at < end; ++at) {
-        if (at + lookahead < end) prefetch_line(lists.slots + objects[at + lookahead]);
+        if (at + lookahead < end) {
+          prefetch_line(lists.slots + objects[at + lookahead]);
+          prefetch_line(lists.vacated + (lists.slots[objects[at + (lookahead / 3)]] / 64));
+        }
         hits[at] = lists.access(objects[at]) ? 1 : 0;
       }
       lists_ = lists;

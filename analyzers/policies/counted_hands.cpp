@@ -36,7 +36,6 @@ class BatchedHand final : public Simulation {
   }
 
   void run(const RequestBlock& block, std::span<HitMask> hits) override {
-    constexpr std::size_t lookahead = 32;
     const std::span<const ObjectId> objects = block.object;
     std::uint8_t* const states = states_.data();
     std::array<ObjectId, longest_batch> newcomers;
@@ -55,9 +54,11 @@ class BatchedHand final : public Simulation {
           break;
         }
         states[object] = requested_[state];
-        hits[at] = state != absent ? 1 : 0;
+        // Arithmetic, as the compiler makes a branch of a comparison.
+        const unsigned is_hit = (state + watched - 1) / watched;
+        hits[at] = is_hit;
         newcomers[misses] = object;
-        misses += state == absent ? 1 : 0;
+        misses += 1 - is_hit;
       }
       if (misses > 0) store({newcomers.data(), misses});
     }
@@ -72,6 +73,7 @@ class BatchedHand final : public Simulation {
   static constexpr unsigned unhit = 1;
   static constexpr unsigned watched = 128;
   static constexpr std::size_t longest_batch = 512;
+  static constexpr std::size_t lookahead = 64;
 
   struct Queue {
     ObjectId* ring;
@@ -88,6 +90,7 @@ class BatchedHand final : public Simulation {
     const std::size_t wanted = std::min(most_watched_, ahead.tail - ahead.head);
     std::size_t victims = victims_;
     for (std::size_t at = watched_; at < wanted; ++at) {
+      prefetch_line(states + ahead.ring[(ahead.head + at + lookahead) & mask]);
       std::uint8_t& state = states[ahead.ring[(ahead.head + at) & mask]];
       victims += state == unhit ? 1 : 0;
       state += watched;
