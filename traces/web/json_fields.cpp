@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "support/text.hpp"
+#include "traces/text/json_table.hpp"
 #include "traces/text/log_format.hpp"
 #include "traces/text/roles.hpp"
 #include "traces/text/times.hpp"
@@ -36,8 +37,7 @@ constexpr std::array<Names, fact_count> names = {
       "host servername domain site"},
      {"status",
       "edgeresponsestatus downstreamstatus responsestatus status statuscode responsecode "
-      "httpstatus "
-      "httpstatuscode scstatus respstatus code response"},
+      "httpstatus httpstatuscode scstatus respstatus code response"},
      {"body_bytes_sent",
       "bodybytessent edgeresponsebodybytes responsebodysize downstreamcontentsize bodybytes "
       "respbodysize bytessent edgeresponsebytes responsesize responsebytes scbytes written size "
@@ -52,13 +52,6 @@ constexpr std::array<Names, fact_count> names = {
      {"cachescope_date", ""},
      {"cachescope_tenant", ""},
      {"request_time", "requesttime"}}};
-
-bool has_word(std::string_view words, std::string_view word) {
-  while (!words.empty()) {
-    if (take_word(words) == word) return true;
-  }
-  return false;
-}
 
 std::string letters_of(std::string_view name) {
   std::string letters = lower_case(name);
@@ -123,8 +116,8 @@ bool suits(Fact fact, std::string_view value) {
     case Fact::request_line:
       return parse_request_line(value).has_value();
     case Fact::method:
-      return has_word("get head post put delete patch options purge connect trace propfind",
-                      lower_case(trim(value)));
+      return is_among(lower_case(trim(value)),
+                      "get head post put delete patch options purge connect trace propfind");
     case Fact::host:
       // Several parsers of the common log format call the client `host`.
       return !is_address(value);
@@ -157,7 +150,7 @@ std::optional<int> doubt_of(Fact fact, std::string_view name) {
     const std::size_t dot = inner.find('.');
     const std::string container = letters_of(inner.substr(0, dot));
     const bool is_of_request = container == "request" || container == "req";
-    if (dot == std::string_view::npos || !has_word(containers, container) ||
+    if (dot == std::string_view::npos || !is_among(container, containers) ||
         (is_of_request && fact == Fact::bytes))
       return doubt_by_role(fact, name);
     inner.remove_prefix(dot + 1);
@@ -178,15 +171,6 @@ std::string JsonFields::spec() const {
   add("size", fields[Fact::bytes]);
   add("op", fields[Fact::method]);
   return spec;
-}
-
-std::string_view first_value(const TableSample& table, std::string_view name) {
-  const auto column =
-      static_cast<std::size_t>(std::ranges::find(table.header, name) - table.header.begin());
-  for (const Cells& row : table.rows) {
-    if (column < row.size() && !row[column].empty()) return row[column];
-  }
-  return {};
 }
 
 JsonFields find_fields(const TableSample& table) {
