@@ -1,8 +1,9 @@
 #include <algorithm>
 
 #include "analyzers/policies/learnt_share.hpp"
-#include "analyzers/simulation/queue_order.hpp"
+#include "analyzers/simulation/cache.hpp"
 #include "analyzers/structures/hit_counters.hpp"
+#include "analyzers/structures/weighed_queue.hpp"
 #include "support/quantity.hpp"
 
 namespace cachescope {
@@ -21,20 +22,18 @@ struct Page : Item {
 /// gives their common order. So no hand steps over pages that are not its business: the cold hand
 /// is at the oldest cold page, and the test hand at the oldest ghost.
 template <class Item>
-class ClockPro : public QueueOrder<Page<Item>, 3, 2> {
-  using Base = QueueOrder<Page<Item>, 3, 2>;
-
+class ClockPro {
  public:
   static constexpr StateCost cost = {.per_object = 5, .per_resident = 160};
 
   ClockPro(const CacheSetup& setup, const Configuration& configuration)
-      : Base(setup.objects.count()),
-        capacity_(setup.capacity),
+      : capacity_(setup.capacity),
         cold_target_(std::max<std::uint64_t>(1, share_of(capacity_, configuration.number("cold")))),
-        bits_(setup.objects.count(), 1) {}
+        bits_(setup.objects.count(), 1), hot_(setup.objects.count()), cold_(setup.objects.count()), ghosts_(setup.objects.count()) {}
 
   void prefetch(ObjectId object) const {
-    Base::prefetch(object);
+    ghosts_.prefetch(object);
+    cold_.prefetch(object);
     bits_.prefetch(object);
   }
   bool contains(ObjectId object) const { return bits_.is_resident(object); }
@@ -47,75 +46,71 @@ class ClockPro : public QueueOrder<Page<Item>, 3, 2> {
   void on_hit(Item item) { bits_.hit(item.id); }
   void insert(Item item) {
     bits_.reset(item.id);
-    if (queues_.find(item.id) == ghost) {
-      queues_.forget(ghost, {item});
+    if (ghosts_.find(item.id) == ghost) {
+      ghosts_.forget(ghost, {item});
       promote(item);
     } else {
-      put(cold, item, true);
+      put_cold( item, true);
     }
-    while (queues_.weight(ghost) > capacity_) drop_oldest_ghost();
+    while (ghosts_.weight(ghost) > capacity_) drop_oldest_ghost();
   }
   Item evict() {
     for (;;) {
-      if (queues_.empty(cold)) demote();
-      const Page<Item> page = take(cold);
+      if (cold_.empty()) demote();
+      ghosts_.prefetch(cold_.upcoming().id);
+      const Page<Item> page = bits_.take_oldest(cold_);
       if (!bits_.spend_hit(page.id)) {
         bits_.evict(page.id);
-        if (page.is_in_test()) queues_.push(ghost, page);
+        if (page.is_in_test()) ghosts_.push(ghost, page);
         return page;
       }
-      page.is_in_test() ? promote(page) : put(cold, page, true);
+      page.is_in_test() ? promote(page) : put_cold( page, true);
     }
   }
   void erase(Item stored) {
     bits_.evict(stored.id);
-    Base::erase(stored);
+    queue_of(stored.id).erase({stored});
   }
+  void resize(Item stored, std::uint64_t size) { queue_of(stored.id).resize({stored}, size); }
 
  private:
-  using Base::queues_;
-  enum : unsigned { hot = 1, cold, ghost };
+  using Pages = WeighedQueue<Page<Item>>;
+  static constexpr unsigned ghost = 1;
 
-  void put(unsigned queue, Item item, bool is_in_test) {
-    place_ += queue == hot ? 2 : 0;
-    queues_.push(queue, {item, place_ + (is_in_test ? 1 : 0)});
-  }
-  Page<Item> take(unsigned queue) {
-    prefetch(queues_.upcoming(queue).id);
-    return queues_.pop(queue);
-  }
+  Pages& queue_of(ObjectId object) { return cold_.holds(object) ? cold_ : hot_; }
+  void put_hot(Item item) { hot_.push({item, place_ += 2}); }
+  void put_cold(Item item, bool is_in_test) { cold_.push({item, place_ + (is_in_test ? 1 : 0)}); }
   void end_test(Item item, bool was_requested) {
     cold_target_ = was_requested ? std::min(cold_target_ + item.size(), capacity_)
                                  : std::max(cold_target_, item.size() + 1) - item.size();
   }
-  void drop_oldest_ghost() { end_test(queues_.pop(ghost), false); }
+  void drop_oldest_ghost() { end_test(ghosts_.pop(ghost), false); }
   void promote(Item item) {
     end_test(item, true);
-    put(hot, item, false);
-    while (queues_.weight(hot) + cold_target_ > capacity_ && !queues_.empty(hot)) demote();
+    put_hot(item);
+    while (hot_.weight() + cold_target_ > capacity_ && !hot_.empty()) demote();
   }
 
   /// The hot hand: turns one page cold, and stops at the next hot one.
   void demote() {
     for (bool was_hit = true; was_hit;) {
       pass_to_hot_page();
-      const Item item = take(hot);
+      const Item item = bits_.take_oldest(hot_);
       was_hit = bits_.spend_hit(item.id);
-      put(was_hit ? hot : cold, item, false);
+      was_hit ? put_hot(item) : put_cold(item, false);
     }
-    if (!queues_.empty(hot)) pass_to_hot_page();
+    if (!hot_.empty()) pass_to_hot_page();
   }
   void pass_to_hot_page() {
-    const std::uint32_t stop = queues_.oldest(hot).place;
-    const auto comes_first = [&](unsigned queue) {
-      return !queues_.empty(queue) &&
-             static_cast<std::int32_t>(queues_.oldest(queue).place - stop) < 0;
+    const std::uint32_t stop = hot_.oldest().place;
+    const auto comes_first = [stop](const Page<Item>& page) {
+      return static_cast<std::int32_t>(page.place - stop) < 0;
     };
-    while (comes_first(ghost)) drop_oldest_ghost();
-    while (comes_first(cold)) {
-      const Page<Item> page = take(cold);
+    while (!ghosts_.empty(ghost) && comes_first(ghosts_.oldest(ghost))) drop_oldest_ghost();
+    while (!cold_.empty() && comes_first(cold_.oldest())) {
+      const Page<Item> page = bits_.take_oldest(cold_);
       if (page.is_in_test()) end_test(page, bits_.hits(page.id) > 0);
-      put(cold, page, false);
+      put_cold( page, false);
     }
   }
 
@@ -124,6 +119,9 @@ class ClockPro : public QueueOrder<Page<Item>, 3, 2> {
   std::uint32_t place_ = 0;
   LearntShare cold_share_;
   HitCounters bits_;
+  Pages hot_;
+  Pages cold_;
+  RecencyQueues<Page<Item>, 1> ghosts_;
 };
 
 }  // namespace

@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "analyzers/simulation/cache.hpp"
-#include "analyzers/structures/arrival_queue.hpp"
 #include "analyzers/structures/ghosts.hpp"
 #include "analyzers/structures/hit_counters.hpp"
 #include "analyzers/structures/recency_queues.hpp"
+#include "analyzers/structures/weighed_queue.hpp"
 #include "support/quantity.hpp"
 
 namespace cachescope {
@@ -67,6 +67,10 @@ class SmallAndMain {
     ghosts_.prefetch(object);
     (is_skipping() ? skipped_ : small_).prefetch(object);
   }
+  /// A request takes less time than memory needs over the usual distance.
+  void prefetch(const RequestBlock& block, std::size_t index) const {
+    if (index + 2 * prefetch_distance < block.length()) prefetch(block.object[index + 2 * prefetch_distance]);
+  }
   bool contains(ObjectId object) const { return counters_.is_resident(object); }
   void on_hit(Item item) { counters_.hit(item.id); }
   void on_miss(Item item) {
@@ -76,12 +80,12 @@ class SmallAndMain {
   }
   void insert(Item item, auto evicted) {
     counters_.reset(item.id);
-    if (returns_ || (overflows_to_main_ && small_.weight + skipped_.weight >= small_target_)) {
+    if (returns_ || (overflows_to_main_ && small_.weight() + skipped_.weight() >= small_target_)) {
       while (is_main_full_for(item)) evicted(evict_from_main());
       main_.push(item);
     } else if (is_skipping()) {
       skipped_.push(item);
-      while (!skipped_.empty() && skipped_.weight - skipped_.oldest().size() >= skip_limit_)
+      while (!skipped_.empty() && skipped_.weight() - skipped_.oldest().size() >= skip_limit_)
         end_skipping();
     } else {
       small_.push(item);
@@ -90,7 +94,7 @@ class SmallAndMain {
 
   Item evict() {
     overflows_to_main_ = false;
-    const bool is_main_over = main_.weight > main_target_;
+    const bool is_main_over = main_.weight() > main_target_;
     while (!is_main_over && !(small_.empty() && (!is_skipping() || skipped_.empty()))) {
       if (is_skipping() && small_.empty()) end_skipping();
       ghosts_.prefetch(small_.upcoming().id);
@@ -113,40 +117,19 @@ class SmallAndMain {
   }
   void erase(Item stored) {
     counters_.evict(stored.id);
-    Weighed<Item>& queue = queue_of(stored.id);
-    queue.weight -= stored.size();
-    queue.erase(stored);
+    queue_of(stored.id).erase(stored);
   }
   void resize(Item stored, std::uint64_t size) {
-    Weighed<Item>& queue = queue_of(stored.id);
-    queue.weight += size - stored.size();
-    queue.resize(stored.id, size);
+    queue_of(stored.id).resize(stored, size);
   }
 
  private:
   static constexpr unsigned ghost = 1;
 
-  template <class Entry>
-  struct Weighed : ArrivalQueue<Entry> {
-    using ArrivalQueue<Entry>::ArrivalQueue;
-
-    void push(Entry entry) {
-      ArrivalQueue<Entry>::push(entry);
-      weight += entry.size();
-    }
-    Entry pop() {
-      const Entry entry = ArrivalQueue<Entry>::pop();
-      weight -= entry.size();
-      return entry;
-    }
-
-    std::uint64_t weight = 0;
-  };
-
   bool is_skipping() const { return Rules.skips && skip_share_ > 0; }
   bool is_testing() const { return Rules.tests_ghosts && hits_to_readmit_ > 0; }
   bool is_main_full_for(Item item) const {
-    return Rules.bounds_main && !main_.empty() && main_.weight + item.size() > main_target_;
+    return Rules.bounds_main && !main_.empty() && main_.weight() + item.size() > main_target_;
   }
 
   /// Hits are counted everywhere, and wiped here: that spares each hit a look at the object's age.
@@ -165,7 +148,7 @@ class SmallAndMain {
     counters_.evict(item.id);
     return item;
   }
-  Weighed<Item>& queue_of(ObjectId object) {
+  WeighedQueue<Item>& queue_of(ObjectId object) {
     if (is_skipping() && skipped_.holds(object)) return skipped_;
     return small_.holds(object) ? small_ : main_;
   }
@@ -182,9 +165,9 @@ class SmallAndMain {
   bool overflows_to_main_;
   bool returns_ = false;
   HitCounters counters_;
-  Weighed<Item> skipped_;  // the newest part of the small FIFO
-  Weighed<Item> small_;
-  Weighed<Item> main_;
+  WeighedQueue<Item> skipped_;  // the newest part of the small FIFO
+  WeighedQueue<Item> small_;
+  WeighedQueue<Item> main_;
   RecencyQueues<Item, 1> ghosts_;
   Buffer<bool> may_return_;
 };

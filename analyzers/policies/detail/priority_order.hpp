@@ -33,6 +33,12 @@ class PriorityOrder {
 
   void prefetch(ObjectId object) const { prefetch_line(&states_[object]); }
   void prefetch_next(ObjectId object) const { prefetch_line(&records_[states_[object]]); }
+  /// Two loads in a row from memory need more than the usual distance.
+  void prefetch(const RequestBlock& block, std::size_t index) const {
+    if (index + 2 * prefetch_distance >= block.length()) return;
+    prefetch(block.object[index + 2 * prefetch_distance]);
+    prefetch_next(block.object[index + prefetch_distance / 2]);
+  }
   bool contains(ObjectId object) const { return states_[object] != absent; }
   void set_capacity(std::uint64_t /*capacity*/) {}
 
