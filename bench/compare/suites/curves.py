@@ -46,6 +46,20 @@ def measure_exact(bench: Bench) -> None:
         bench.figure(f"the curve on {threads} thread(s), memory in MiB", ours.peak_mib, limit)
 
 
+def measure_optimum(bench: Bench) -> None:
+    trace = bench.standard()
+    peer = bench.peer("lru", trace, STANDARD_SIZE)
+    ours = bench.cachescope("mrc", trace, "--policy", "opt")
+    bench.figure(
+        f"the optimum at {len(ours.rows)} sizes on one thread, "
+        "speed-up over libCacheSim's one LRU size",
+        peer.seconds / ours.seconds,
+        at_least(2.5),
+        both(peer.seconds, ours.seconds),
+    )
+    bench.figure("the optimum on one thread, memory in MiB", ours.peak_mib)
+
+
 def measure_tenants(bench: Bench) -> None:
     trace = with_tenants(bench)
     for threads in (1, 2):

@@ -95,7 +95,9 @@ def measure_changes(bench: Bench) -> None:
 
 
 def measure_common_policies(bench: Bench) -> None:
-    compare_policies(bench, ["fifo", "clock", "sieve", "arc", "lirs", "s3fifo"], 8)
+    compare_policies(bench, ["clock", "sieve"], 25)
+    compare_policies(bench, ["arc"], 20)
+    compare_policies(bench, ["fifo", "lirs", "s3fifo"], 8)
 
 
 def measure_other_policies(bench: Bench) -> None:

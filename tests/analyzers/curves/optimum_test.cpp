@@ -56,6 +56,23 @@ TEST(Optimum, MatchesEvictingTheFarthestUse) {
   }
 }
 
+// More sizes than share a row of slots, and enough accesses to fill that row several times.
+TEST(Optimum, MatchesEvictingTheFarthestUseAtHundredsOfSizes) {
+  const Workload workload =
+      random_workload({.length = 5000, .distinct = 300, .largest_size = 9, .with_flags = true});
+  CurveOptions options;
+  for (std::uint64_t size = 1; size <= 305; ++size) options.sizes.push_back({Unit::objects, size});
+  for (const Bypass bypass : {Bypass::yes, Bypass::no}) {
+    const auto rows = optimum_curves(workload, options, bypass);
+    EXPECT_EQ(optimum_curves(workload, options, bypass, {.memory = 1}), rows);
+    for (const std::uint64_t size : {1, 2, 3, 17, 80, 150, 249, 250, 251, 252, 299, 305}) {
+      const auto expected =
+          model_curves(workload, {{{Unit::objects, size}}}, "", model_belady(bypass));
+      EXPECT_EQ(rows[size - 1].counts, expected[0].counts) << size;
+    }
+  }
+}
+
 TEST(Optimum, KeepsPartOfALoop) {
   const auto rows = optimum_curves(workload_of("A B C A B C"), {{{Unit::objects, 2}}}, Bypass::yes);
   EXPECT_EQ(rows.front().counts, (Counts{6, 2}));
