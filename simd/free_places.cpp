@@ -27,13 +27,14 @@ HWY_INLINE std::uint64_t bits_above(const Level* node, Level level) {
   return bits;
 }
 
-HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried, Level& highest) {
+HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried) {
   for (std::size_t at = last + 1; at-- > 0;) {
     if (node[at] > carried) std::swap(node[at], carried);
   }
-  highest = *std::max_element(node, node + 64);
   return carried;
 }
+
+HWY_INLINE Level highest_of(const Level* node) { return *std::max_element(node, node + 64); }
 
 #else
 
@@ -77,10 +78,9 @@ HWY_INLINE Levels highest_across_blocks(Levels levels) {
 }
 
 /// Walks a node from entry `last` down, with no branch: an entry falls to the highest level before
-/// it on the way. Returns the level that is then carried, and sets the node's `highest`.
-HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried, Level& highest) {
+/// it on the way. Returns the level that is then carried.
+HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried) {
   const Tag tag;
-  Levels left = hn::Zero(tag);
   for (std::size_t at = 64; at > 0;) {
     at -= width;
     const auto is_beyond = hn::Gt(hn::Iota(tag, at), hn::Set(tag, last));
@@ -93,12 +93,15 @@ HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried, Level& 
           passed, highest_across_blocks(hn::IfThenElseZero(hn::FirstN(tag, width - 16), next)));
     }
     carried = hn::GetLane(hn::Max(passed, within));
-    const Levels fallen = hn::IfThenElse(is_beyond, levels, hn::Min(levels, passed));
-    hn::Store(fallen, tag, node + at);
-    left = hn::Max(left, fallen);
+    hn::Store(hn::IfThenElse(is_beyond, levels, hn::Min(levels, passed)), tag, node + at);
   }
-  highest = hn::GetLane(highest_across_blocks(highest_within_blocks(left)));
   return carried;
+}
+
+HWY_INLINE Level highest_of(const Level* node) {
+  Levels levels = hn::Load(Tag(), node);
+  for (std::size_t at = width; at < 64; at += width) levels = hn::Max(levels, hn::Load(Tag(), node + at));
+  return hn::GetLane(highest_across_blocks(highest_within_blocks(levels)));
 }
 
 #endif
@@ -123,6 +126,7 @@ HWY_NOINLINE std::size_t climb(std::vector<Buffer<Level>>& tiers, std::size_t la
   }
 }
 
+/// Of at most `most_moves` intervals.
 void schedule_intervals(FreePlaces::Row& row, std::size_t next, std::span<const Slot> starts,
                         Level* placed) {
   constexpr std::size_t lookahead = 8;
@@ -131,15 +135,30 @@ void schedule_intervals(FreePlaces::Row& row, std::size_t next, std::span<const 
   Level* const highest = row.tiers[0].data();
   FreePlaces::Pool* const pools = row.pools.data();
   std::size_t top_unused = row.pools.size() - 1;
-  for (std::size_t at = 0; at < starts.size(); ++at, ++next) {
-    const std::size_t soon = starts[std::min(at + lookahead, starts.size() - 1)];
-    const Level* const earliest = levels + (std::max(soon, usual_walk) - usual_walk);
-    for (std::size_t step = 0; step <= usual_walk; step += 64) prefetch_line(earliest + step);
+  while (pools[top_unused].unused == 0) --top_unused;
+
+  // Those that start before every free place are refused, and change nothing.
+  const Slot earliest = top_unused > 0 ? FreePlaces::dawn : std::max(FreePlaces::dawn, pools[0].floor);
+  std::array<std::uint16_t, most_moves + lookahead> hopeful;
+  std::size_t count = 0;
+  for (std::size_t at = 0; at < starts.size(); ++at) {
+    hopeful[count] = at;
+    count += starts[at] >= earliest ? 1 : 0;
+  }
+  std::fill_n(hopeful.begin() + count, lookahead, 0);
+  std::fill_n(placed, starts.size(), 0);
+
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::size_t soon = starts[hopeful[index + lookahead]];
+    const Level* const line = levels + (std::max(soon, usual_walk) - usual_walk);
+    for (std::size_t step = 0; step <= usual_walk; step += 64) prefetch_line(line + step);
     prefetch_line(highest + (soon / 64));
 
+    const std::size_t at = hopeful[index];
     const Slot start = starts[at];
     std::size_t node = start / 64;
-    Level level = walk_back(levels + (node * 64), start % 64, 0, highest[node]);
+    // This node's bound is left too high, which costs less than to work it out every time.
+    Level level = walk_back(levels + (node * 64), start % 64, 0);
     while (node * 64 > pools[level].floor) {
       --node;
       const std::uint64_t near = bits_above(highest + (node & ~63UL), level) << (63 - (node % 64));
@@ -149,16 +168,18 @@ void schedule_intervals(FreePlaces::Row& row, std::size_t next, std::span<const 
         pools[level].floor = start;
         break;
       }
-      level = walk_back(levels + (node * 64), 63, level, highest[node]);
+      level = walk_back(levels + (node * 64), 63, level);
+      highest[node] = highest_of(levels + (node * 64));
     }
 
     // Unused places lie before all slots, and are swapped in the same way.
-    while (pools[top_unused].unused == 0) --top_unused;
-    const std::size_t takes = std::size_t{top_unused > level} & std::size_t{start != no_slot};
-    pools[top_unused].unused -= takes;
-    pools[level].unused += takes;
-    placed[at] = levels[next] = level + ((top_unused - level) & (0 - takes));
-    highest[next / 64] = std::numeric_limits<Level>::max();
+    if (top_unused > level) {
+      ++pools[level].unused;
+      --pools[top_unused].unused;
+      level = top_unused;
+      while (pools[top_unused].unused == 0) --top_unused;
+    }
+    placed[at] = levels[next + at] = level;
   }
 }
 
@@ -207,8 +228,11 @@ void FreePlaces::forget_bounds() {
 }
 
 void FreePlaces::schedule(std::span<const Slot> starts, Level* placed) {
-  HWY_DYNAMIC_DISPATCH(schedule_intervals)(row_, next_, starts, placed);
-  next_ += static_cast<Slot>(starts.size());
+  for (std::size_t done = 0; done < starts.size(); done += most_moves) {
+    const auto part = starts.subspan(done, std::min(most_moves, starts.size() - done));
+    HWY_DYNAMIC_DISPATCH(schedule_intervals)(row_, next_, part, placed + done);
+    next_ += static_cast<Slot>(part.size());
+  }
 }
 
 Buffer<std::uint64_t> FreePlaces::compact() {
