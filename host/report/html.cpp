@@ -68,6 +68,30 @@ std::string block_html(const Findings& findings) {
   return html + "</ul>\n";
 }
 
+/// Commands stand between backticks, as on a terminal.
+std::string with_code(std::string_view text) {
+  std::string html;
+  bool is_code = false;
+  for (const std::string_view part : split(text, '`')) {
+    html += is_code ? "<code>" + escaped(part) + "</code>" : escaped(part);
+    is_code = !is_code;
+  }
+  return html;
+}
+
+std::string block_html(const Verdict& verdict) {
+  std::string rows;
+  const auto add = [&](const std::string& label, const std::string& html) {
+    rows += fmt::format("<dt>{}</dt><dd>{}</dd>\n", escaped(label), html);
+  };
+  std::string settings;
+  for (const std::string& line : verdict.settings) settings += escaped(line) + '\n';
+  if (!settings.empty()) add(verdict.settings_label, "<pre>" + settings + "</pre>");
+  for (const Finding& reason : verdict.reasons) add(reason.headline, with_code(reason.detail));
+  return fmt::format("<div class=\"verdict\"><p>{}</p>\n<dl>{}</dl></div>\n",
+                     escaped(verdict.headline), rows);
+}
+
 std::string block_html(const KeyFigures& figures) {
   std::string html = "<dl class=\"key-figures\">\n";
   for (const KeyFigure& figure : figures) {
@@ -85,7 +109,8 @@ std::string block_html(const Drawn& block) {
 }
 
 std::string footer_html(const Page& page) {
-  std::string html = fmt::format("<p>Made by cachescope {} with</p><pre>{}</pre>", version(),
+  std::string html = fmt::format("<p>Made by cachescope {}{} with</p><pre>{}</pre>", version(),
+                                 page.seed ? fmt::format(", from the seed {},", *page.seed) : "",
                                  escaped(page.command_line));
   for (const CsvFile& file : page.files) {
     html += &file == &page.files.front() ? "<p>The figures in full were written beside this page: "
