@@ -29,6 +29,8 @@ struct Doubts {
   double variance = 0;
   /// A share of the requests.
   double coarseness = 0;
+  /// The share of reuses that a frozen cache would hit in a loop, if it can freeze.
+  double frozen_share = 0;
   /// By stratum, what drawing its objects adds to the variance for each of their `squared_bytes`.
   std::array<double, Population::strata> byte_variance{};
 };
@@ -115,8 +117,10 @@ struct Misses {
     const double unseen = reuses / static_cast<double>(std::max<std::size_t>(reused_objects, 1));
     const double in_doubt =
         std::max(hits() * (reuses - hits()), least_share_in_doubt * reuses * reuses);
-    const double spread =
-        normal_95 * std::sqrt(variance + doubts.variance * in_doubt + unseen * unseen);
+    double spread = normal_95 * std::sqrt(variance + doubts.variance * in_doubt + unseen * unseen);
+    // In a loop nearly all miss unless the cache freezes, and a sample may lack what freezes it.
+    if (hits() < least_share_in_doubt * reuses)
+      spread = std::max(spread, doubts.frozen_share * reuses);
     return std::min(widest, spread / static_cast<double>(requested) + doubts.coarseness);
   }
 };
@@ -188,6 +192,10 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   Doubts doubts = {
       .variance = scaling_noise * scaling_noise / entries + bias * bias,
       .coarseness = misses_per_doubtful_hit * cache.doubtful_hits / selection.rate / requests,
+      .frozen_share = cache.can_freeze
+                          ? static_cast<double>(cache.entries) /
+                                static_cast<double>(population.workload().objects.count())
+                          : 0,
       .byte_variance = byte_variances(miniature, object_hits, shares)};
   std::vector<Outcome> outcomes = {outcome_of(population.whole(), shares, whole, doubts)};
   if (tenants.size() > 1) {

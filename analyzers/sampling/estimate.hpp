@@ -18,6 +18,8 @@ struct ScaledCache {
   double bias = 0;
   /// As in `Tallies`.
   double doubtful_hits = 0;
+  /// Whether a rare object can stop all admission for long where no object is requested often.
+  bool can_freeze = false;
 };
 
 /// Scales one cache's counted hits on each of a miniature's objects up to the whole workload.

@@ -55,6 +55,12 @@ Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
   return plan;
 }
 
+/// Luck helps only candidates that are requested often. Without those, the duel is strict.
+bool can_freeze(const Configuration& configuration) {
+  return configuration.policy().find_parameter("duel") != nullptr &&
+         configuration.text("duel") == "caffeine";
+}
+
 /// Fills in the evaluations of one call.
 class Batch {
  public:
@@ -98,7 +104,7 @@ class Batch {
     run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
       const auto& [configuration, size] = candidates_[index];
       const ScaledCache cache = {whole_.scale.entries(size), configuration->policy().scaling_bias,
-                                 tallies.doubtful_hits};
+                                 tallies.doubtful_hits, can_freeze(*configuration)};
       for (Outcome& outcome :
            estimate_outcomes(miniature, tallies.object_hits, cache, options_.by_tenant)) {
         record(index, std::move(outcome));

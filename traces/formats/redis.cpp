@@ -111,6 +111,7 @@ std::unique_ptr<Parser> open_redis(const Sample& /*sample*/) {
 Format redis_format() {
   return {.name = "redis",
           .description = "The output of Redis's MONITOR; the database is the tenant",
+          .checked_on_real_file = true,
           .recognise = recognise_redis,
           .open = open_redis};
 }

@@ -46,21 +46,22 @@ TEST(Intervals, CoverACliffOrTheRowIsExact) {
   EXPECT_EQ(run(workload, "fifo", size, Sampling::automatic()), exact);
 }
 
-TEST(Intervals, OfCaffeinesDuelCoverWhatAnotherSampleWouldSay) {
-  std::vector<ObjectId> loop(600'000);
-  for (std::size_t at = 0; at < loop.size(); ++at) loop[at] = at % 60'000;
+TEST(Intervals, CoverCaffeinesDuelInALoopOrTheRowIsExact) {
+  std::vector<ObjectId> loop(1'000'000);
+  for (std::size_t at = 0; at < loop.size(); ++at) loop[at] = at % 200'000;
   const Workload workload = workload_from(loop, false);
   const std::string spec = "wtinylfu:window=40%:increment=4:duel=caffeine";
-  const CacheSize size = {Unit::objects, 24'000};
-  const double truth = run(workload, spec, size, Sampling::off()).counts.miss_ratio();
+  const CacheSize size = {Unit::objects, 40'000};
+  const Outcome exact = run(workload, spec, size, Sampling::off());
   double farthest = 0;
-  for (std::uint64_t seed = 0; seed < 12; ++seed) {
-    const Outcome sampled = run(workload, spec, size, Sampling::at_rate(1.0 / 16), seed);
-    const double deviation = std::abs(sampled.counts.miss_ratio() - truth);
-    EXPECT_LE(deviation, sampled.error + 0.015);
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    const Outcome sampled = run(workload, spec, size, Sampling::at_rate(1.0 / 64), seed);
+    const double deviation = std::abs(sampled.counts.miss_ratio() - exact.counts.miss_ratio());
+    EXPECT_LE(deviation, sampled.error);
     farthest = std::max(farthest, deviation);
   }
-  EXPECT_GT(farthest, 0.015);
+  EXPECT_GT(farthest, 0.02);
+  EXPECT_EQ(run(workload, spec, size, Sampling::automatic()), exact);
 }
 
 TEST(Intervals, AllowForAPolicyThatEvictsNewcomersAtOnce) {
