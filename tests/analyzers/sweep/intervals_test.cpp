@@ -46,6 +46,24 @@ TEST(Intervals, CoverACliffOrTheRowIsExact) {
   EXPECT_EQ(run(workload, "fifo", size, Sampling::automatic()), exact);
 }
 
+TEST(Intervals, CoverCaffeinesDuelInALoopOrTheRowIsExact) {
+  std::vector<ObjectId> loop(1'000'000);
+  for (std::size_t at = 0; at < loop.size(); ++at) loop[at] = at % 200'000;
+  const Workload workload = workload_from(loop, false);
+  const std::string spec = "wtinylfu:window=40%:increment=4:duel=caffeine";
+  const CacheSize size = {Unit::objects, 40'000};
+  const Outcome exact = run(workload, spec, size, Sampling::off());
+  double farthest = 0;
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    const Outcome sampled = run(workload, spec, size, Sampling::at_rate(1.0 / 64), seed);
+    const double deviation = std::abs(sampled.counts.miss_ratio() - exact.counts.miss_ratio());
+    EXPECT_LE(deviation, sampled.error);
+    farthest = std::max(farthest, deviation);
+  }
+  EXPECT_GT(farthest, 0.02);
+  EXPECT_EQ(run(workload, spec, size, Sampling::automatic()), exact);
+}
+
 TEST(Intervals, AllowForAPolicyThatEvictsNewcomersAtOnce) {
   // Each new object is requested again a few requests later. In bytes, ARC's target hardly moves,
   // so once the cache is full of objects that were hit, newcomers have next to no room.
