@@ -78,7 +78,8 @@ void Interner::find_in_rounds(Pairs pairs, std::vector<std::uint32_t>& unknown, 
     const std::size_t last = first + size;
     if (numbers == 0) {
       for (std::size_t at = first; at < last; ++at) complete(at);
-      find_hashed({hashes.subspan(first, size), checks.subspan(first, size), ids.subspan(first, size)});
+      find_hashed(
+          {hashes.subspan(first, size), checks.subspan(first, size), ids.subspan(first, size)});
     } else {
       // An id first holds its place, which is fetched meanwhile.
       for (std::size_t at = first; at < last + lookahead; ++at) {

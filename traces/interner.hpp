@@ -57,8 +57,8 @@ class Interner {
   std::size_t home_of(std::uint64_t hash) const { return home_of(hash, shift_); }
   /// For at most one round of pairs.
   void find_hashed(Pairs pairs) const;
-  /// `number_at(index, numbers_)` gives a pair's place in `by_number_`, and `complete(index)` sets its hash
-  /// and check.
+  /// `number_at(index, numbers_)` gives a pair's place in `by_number_`, and `complete(index)` sets
+  /// its hash and check.
   template <class NumberAt, class Complete>
   void find_in_rounds(Pairs pairs, std::vector<std::uint32_t>& unknown, NumberAt number_at,
                       Complete complete) const;

@@ -33,15 +33,17 @@ std::string log_with(std::size_t place = 0, const std::string& line = "") {
 
 class KeySampling : public ::testing::Test {
  protected:
-  std::optional<Trace> load(const std::string& text, const LoadOptions& options = {}) {
+  /// Without records where a sample was taken.
+  Trace load(const std::string& text, const LoadOptions& options = {}) {
     const std::vector<std::string> paths = {scratch_.write("t.csv", text)};
-    sampler_.emplace([](const KeySampler::Head&) { return 0.05; }, Execution{}, short_head);
-    return load_or_sample(paths, options, *sampler_, notes_.execution());
+    sampler_ = std::make_unique<KeySampler>([](const KeySampler::Head&) { return 0.05; },
+                                            Execution{}, short_head);
+    return load_or_sample(paths, options, *sampler_, notes_.execution()).value_or(Trace{});
   }
 
   ScratchDirectory scratch_;
   Notes notes_;
-  std::optional<KeySampler> sampler_;
+  std::unique_ptr<KeySampler> sampler_;
 };
 
 TEST_F(KeySampling, KeepsEveryRequestOfTheKeysThatTheirHashChooses) {
@@ -68,7 +70,7 @@ TEST_F(KeySampling, KeepsEveryRequestOfTheKeysThatTheirHashChooses) {
   }
   for (const std::size_t threads : {1, 4}) {
     const ThreadLimit limit(threads);
-    ASSERT_FALSE(load(log_with()));
+    ASSERT_EQ(load(log_with()).records(), 0);
     const KeySample& sample = sampler_->sample();
     EXPECT_TRUE(std::ranges::equal(sample.object, objects));
     EXPECT_TRUE(std::ranges::equal(sample.size, sizes));
@@ -85,9 +87,7 @@ TEST_F(KeySampling, WhatASampleCannotFollowGivesTheWholeTraceWithItsNotesOnce) {
     for (const char* line : {"5,100,delete\n", "x,7,read\nx,8,read\n", "x,0,read\n"}) {
       const std::string text = log_with(place, line);
       notes_.text.clear();
-      const std::optional<Trace> trace = load(text);
-      ASSERT_TRUE(trace) << line << place;
-      EXPECT_TRUE(std::ranges::equal(trace->object, read_bytes(text).object));
+      EXPECT_TRUE(std::ranges::equal(load(text).object, read_bytes(text).object)) << line << place;
       EXPECT_THAT(notes_.text, ::testing::HasSubstr("read as"));
       EXPECT_EQ(notes_.text.find("read as"), notes_.text.rfind("read as"));
     }
@@ -95,8 +95,8 @@ TEST_F(KeySampling, WhatASampleCannotFollowGivesTheWholeTraceWithItsNotesOnce) {
 }
 
 TEST_F(KeySampling, AShortTraceOrARuleForAllRecordsGivesTheWholeTrace) {
-  EXPECT_EQ(load(log_with(), {.limit = short_head - 1}).value().records(), short_head - 1);
-  EXPECT_EQ(load(log_with(), {.build = {.sizes = SizeRule::max}}).value().records(), log_length);
+  EXPECT_EQ(load(log_with(), {.limit = short_head - 1}).records(), short_head - 1);
+  EXPECT_EQ(load(log_with(), {.build = {.sizes = SizeRule::max}}).records(), log_length);
 }
 
 }  // namespace

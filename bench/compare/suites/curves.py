@@ -199,7 +199,10 @@ def measure_streamed_accuracy(bench: Bench) -> None:
         for kind in ("", "byte_") if name.startswith("bytes") else ("",):
             ratio = f"{kind}miss_ratio"
             pairs = [
-                (100 * abs(float(row[ratio]) - float(truth[ratio])), 100 * float(row[f"{kind}error"]))
+                (
+                    100 * abs(float(row[ratio]) - float(truth[ratio])),
+                    100 * float(row[f"{kind}error"]),
+                )
                 for run in runs
                 for row, truth in zip(run.rows, exact, strict=True)
             ]

@@ -43,7 +43,7 @@ def measure_formats(bench: Bench) -> None:
 
 
 def measure_gzip(bench: Bench) -> None:
-    """What gzip adds to a curve, beside zlib's time for the same bytes."""
+    """A curve from gzip, beside zlib's time to unpack it plus the curve from the plain file."""
     plain = converted(bench, "csv")
     packed = plain.with_suffix(".csv.gz")
     if not packed.exists():
@@ -59,11 +59,11 @@ def measure_gzip(bench: Bench) -> None:
         while file.read(1 << 20):
             pass
     in_zlib = time.process_time() - start
-    added = from_packed.cpu_seconds - from_plain.cpu_seconds
     bench.figure(
-        "the processor time that gzip adds to mrc / zlib's on the same file",
-        added / in_zlib,
-        detail=f"{added:.2f} s and {in_zlib:.2f} s",
+        "mrc from gzipped CSV, speed-up in processor time over zlib and then mrc",
+        (in_zlib + from_plain.cpu_seconds) / from_packed.cpu_seconds,
+        detail=f"{in_zlib:.2f} s + {from_plain.cpu_seconds:.2f} s, "
+        f"and {from_packed.cpu_seconds:.2f} s",
     )
 
 
