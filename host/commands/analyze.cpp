@@ -199,6 +199,10 @@ class Analyze final : public Command {
   Workload load(const Execution& execution) {
     const Trace trace = input_.load_trace(execution, TraceInput::Times::keep);
     is_web_log_ = is_web_log(input_, trace.format);
+    const WriteRule rule = input_.rules().writes;
+    counts_writes_ =
+        (rule == WriteRule::count || (rule == WriteRule::automatic && !trace.is_key_value)) &&
+        std::ranges::find(trace.operation, Operation::write) != trace.operation.end();
     return make_workload(trace, input_.rules(), execution);
   }
 
@@ -215,9 +219,10 @@ class Analyze final : public Command {
     if (!recommendation) return {std::move(advice), report::to_text(findings)};
 
     const CacheSize size = recommendation->advised.size;
-    const report::Verdict verdict = report::plain_verdict(
-        *recommendation, analysis, workload,
-        has_only_lru ? std::optional(nginx_zone_for(workload, size.amount)) : std::nullopt);
+    report::TraceFacts facts = {.counts_writes = counts_writes_};
+    if (has_only_lru) facts.nginx = nginx_zone_for(workload, size.amount);
+    const report::Verdict verdict =
+        report::plain_verdict(*recommendation, analysis, workload, facts);
     page.sections.insert(
         page.sections.begin(),
         {"Recommendation",
@@ -234,6 +239,7 @@ class Analyze final : public Command {
   AnalysisOptions options_;
   ReportOutput report_{"report"};
   bool is_web_log_ = false;
+  bool counts_writes_ = false;
 };
 
 }  // namespace

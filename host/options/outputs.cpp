@@ -3,6 +3,17 @@
 #include "host/tables/provenance.hpp"
 
 namespace cachescope {
+namespace {
+
+/// On a terminal the notes come before the recommendation, and on the page long after it.
+void point_to_notes(report::Page& page) {
+  if (page.sections.empty() || page.sections[0].blocks.empty()) return;
+  if (auto* verdict = std::get_if<report::Verdict>(page.sections[0].blocks.data()))
+    verdict->reasons.push_back(
+        {"Notes", "The last section says how the trace was read, and which options change that."});
+}
+
+}  // namespace
 
 void ReportOutput::declare(OptionList& options) {
   std::string help = "Write a page of charts, report.html, and CSV files into this directory";
@@ -24,6 +35,7 @@ std::string ReportOutput::write(report::Page page, const Invocation& invocation)
   report::Section assumed{.title = "What was assumed"};
   for (std::string& note : invocation.notes())
     assumed.blocks.emplace_back(report::Paragraph{std::move(note)});
+  if (!assumed.blocks.empty()) point_to_notes(page);
   if (assumed.blocks.empty())
     assumed.blocks.emplace_back(report::Paragraph{"The run had no notes on its input."});
   page.sections.push_back(std::move(assumed));

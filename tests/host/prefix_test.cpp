@@ -359,7 +359,7 @@ TEST_F(PrefixCommand, AnalyzeAdvisesInTokensAndBytes) {
       ::testing::AllOf(
           HasSubstr("Use 192 MiB (1,536 tokens) with vLLM's policy, for a hit ratio of 46.5%"),
           HasSubstr("the prefill of 1,024"), HasSubstr("a ceiling of 46.5%")));
-  EXPECT_THAT(read_file(folder + "/report.html"), HasSubstr("Hit rate against memory"));
+  EXPECT_THAT(read_file(folder + "/report.html"), HasSubstr("Hit ratio against memory"));
   EXPECT_EQ(parse_csv(read_file(folder + "/prefix.csv")).at(0).at("hit_tokens"), "1024");
   EXPECT_EQ(parse_csv(read_file(folder + "/mrc.csv")).at(0).at("requests"), "6");
   arguments.insert(arguments.end(), {"--size", "1GiB"});

@@ -119,12 +119,15 @@ TEST_F(Recommended, AnAccessLogInJsonIsOneToo) {
               Not(HasSubstr("nginx")));
 }
 
-TEST_F(Recommended, PagesAreCountedInBytesToo) {
+TEST_F(Recommended, PagesAreCountedInBytesTooAndItSaysThatWritesCount) {
   const std::string trace = log("disk.csv", 500, [](int at, std::uint64_t key) {
-    return fmt::format("{}{},4096\n", at == 0 ? "key,size\n" : "", key);
+    return fmt::format("{}{},4096,{}\n", at == 0 ? "key,size,op\n" : "", key,
+                       at % 5 == 0 ? "write" : "read");
   });
   EXPECT_THAT(analyze({trace, "--size", "256", "--policy", "lru"}),
-              HasSubstr("Use 1 MiB (256 objects) with LRU"));
+              AllOf(HasSubstr("Use 1 MiB (256 objects) with LRU"), HasSubstr("Writes count")));
+  EXPECT_THAT(analyze({trace, "--size", "256", "--policy", "lru", "--writes", "fill"}),
+              Not(HasSubstr("Writes count")));
 }
 
 TEST_F(Recommended, ARedisLogGetsTheServersOwnSettings) {

@@ -91,7 +91,8 @@ function logTicks(measure, min, max, most) {
   }
   candidates = candidates.map((ticks) => ticks.filter(inRange));
   if (candidates[0].length < 2) return linearTicks(measure, min, max, most);
-  const ticks = candidates.find(({ length }) => length <= most) ?? candidates.pop();
+  const ticks = candidates.find(({ length }) => length >= 2 && length <= most)
+    ?? candidates.filter(({ length }) => length >= 2).pop();
   const stride = Math.ceil(ticks.length / most);
   return ticks.filter((_, index) => index % stride === 0);
 }

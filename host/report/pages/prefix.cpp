@@ -31,6 +31,12 @@ std::string short_size(std::uint64_t blocks, const BlockScale& scale) {
   return bytes ? format_bytes(*bytes) : format_count(blocks) + " blocks";
 }
 
+/// As the recommendation and the chart's axis have it.
+std::string plain_size(std::uint64_t blocks, const BlockScale& scale) {
+  const auto tokens = BlockScale{.bytes = scale.tokens}.bytes_of(blocks);
+  return scale.bytes == 0 && tokens ? format_count(*tokens) + " tokens" : short_size(blocks, scale);
+}
+
 std::string long_size(std::uint64_t blocks, const BlockScale& scale) {
   const auto tokens = BlockScale{.bytes = scale.tokens}.bytes_of(blocks);
   const std::string size = short_size(blocks, scale);
@@ -71,7 +77,7 @@ LineChart curve_chart(std::span<const Result> results, const BlockScale& scale) 
       std::ranges::max_element(sizes, {}, &std::set<std::uint64_t>::size) - sizes.begin());
   const bool has_tiers = results[0].deployment.caches.has_tiers();
   LineChart chart{
-      .title = "Hit rate against memory",
+      .title = "Hit ratio against memory",
       .caption = "The ceiling is what a cache without limit would hit: a first use always misses.",
       .x = {(has_tiers ? fmt::format("Cache on the {}", tier_names[along]) : "Cache size") +
                 (scale.bytes > 0 ? "" : ", in tokens"),
@@ -121,7 +127,7 @@ BarChart tiers_chart(std::span<const Result> results, const BlockScale& scale) {
 }
 
 BarChart routes_chart(std::span<const Result> results, const BlockScale& scale) {
-  BarChart chart{.title = "What each router leaves of the reuse",
+  BarChart chart{.title = "Hit ratio by router",
                  .value = {"Prompt tokens that hit", Measure::percent, false, 0},
                  .is_horizontal = true};
   std::set<std::string> all;
@@ -157,7 +163,7 @@ DataTable hits_table(const Table& table) {
                               {"replicas", "Replicas", Measure::count},
                               {"route", "Route"},
                               {"hit_tokens", "Tokens that hit", Measure::count},
-                              {"hit_ratio", "Hit rate", Measure::percent},
+                              {"hit_ratio", "Hit ratio", Measure::percent},
                               {"ceiling", "Ceiling", Measure::percent},
                               {"seconds_saved", "Time saved", Measure::seconds},
                               {"busiest_share", "Busiest replica", Measure::percent},
@@ -219,7 +225,7 @@ Finding engine_finding(const prefix::Advice& advice, const BlockScale& scale) {
   const auto& widest = *std::ranges::max_element(advice.choices, {}, gain);
   const bool gains = gain(widest) >= least_gain;
   const auto& choice = gains ? widest : advice.choices[advice.pick];
-  const std::string size = short_size(gpu_blocks(choice.vllm), scale);
+  const std::string size = plain_size(gpu_blocks(choice.vllm), scale);
   return {
       gains
           ? fmt::format("At {}, {} hits {} more than vLLM.", size,
@@ -245,7 +251,7 @@ Finding routing_finding(std::span<const Result> fleets, const BlockScale& scale)
   }
   return {
       fmt::format("Split among {} replicas of {}, it hits from {} to {}, depending on the router.",
-                  widest.fleet.replicas, short_size(widest.caches.blocks[0], scale),
+                  widest.fleet.replicas, plain_size(widest.caches.blocks[0], scale),
                   format_share(least), format_share(most)),
       fmt::format("By router, with the busiest replica's share of prompts: {}.", detail)};
 }
@@ -325,7 +331,7 @@ std::vector<Section> prefix_sections(const prefix::Advice& advice, const Table& 
   const Result& pick = advice.choices[advice.pick].vllm;
   LineChart curve = curve_chart(advice.curves, scale);
   curve.markers = {
-      {amount_of(gpu_blocks(pick), scale), "Recommended: " + short_size(gpu_blocks(pick), scale)}};
+      {amount_of(gpu_blocks(pick), scale), "Recommended: " + plain_size(gpu_blocks(pick), scale)}};
   std::vector<Section> sections = sections_of(std::move(curve), advice.fleets, table, scale);
   Section& first = sections.front();
   first.title = "Recommendation";

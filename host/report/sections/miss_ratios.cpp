@@ -44,10 +44,11 @@ LineChart chart_of(std::span<const Outcome> rows, Unit unit, Minimize measure) {
     const Outcome row = judged_by(measure, given);
     const auto [place, is_new] = places.try_emplace(row.policy, chart.series.size());
     if (is_new && is_optimum(row)) {
-      chart.series.push_back(
-          {row.policy + (row.is_bound ? " (a bound on the optimum)" : " (the optimum)"),
-           {},
-           Stroke::dashed});
+      const char* role = measure == Minimize::bytes && unit == Unit::objects
+                             ? " (the optimum for requests)"
+                         : row.is_bound ? " (a bound on the optimum)"
+                                        : " (the optimum)";
+      chart.series.push_back({row.policy + role, {}, Stroke::dashed});
     } else if (is_new) {
       chart.series.push_back({row.policy});
     }

@@ -96,7 +96,9 @@ Block policies_figure(const Analysis& analysis, const std::vector<Marker>& marke
         rows.back().policy += fmt::format(":admit={}", choice.configurations[rank].text("admit"));
     }
   }
-  return miss_ratio_figure(rows, "At each dot, a policy has the best of the settings tried there.",
+  return miss_ratio_figure(rows,
+                           "Policies were run at the dots, each in its best setting there; only "
+                           "LRU is known in between.",
                            analysis.minimize, markers);
 }
 

@@ -100,13 +100,14 @@ std::string step_text(const Recommendation& recommendation, Minimize minimize,
                           : fmt::format(" The byte hit ratio would be {}.", byte_hits(step)));
 }
 
-std::string assumptions(const Workload& workload, const Outcome& advised, bool is_web) {
+std::string assumptions(const Workload& workload, const Outcome& advised, const TraceFacts& facts) {
   std::string text = traffic_assumption(workload);
-  if (advised.size.amount >= footprint(workload.objects, advised.size.unit))
-    text += " This cache holds all of it, so a longer trace may call for a larger one.";
+  if (advised.size.amount >= share_of(footprint(workload.objects, advised.size.unit), 0.75))
+    text += " This cache holds most or all of it, so a longer trace may call for a larger one.";
+  if (facts.counts_writes) text += " Writes count as requests, and can hit (see --writes).";
   text += ' ' + start_assumption(workload);
   const bool expires = has_stale_accesses(workload);
-  if (is_web) {
+  if (facts.nginx) {
     return fmt::format("One cache gets every request, and may keep any response {}. {}",
                        expires ? "until its TTL ends" : "for ever (see --ttl)", text);
   }
@@ -151,7 +152,8 @@ std::string start_assumption(const Workload& workload) {
 }
 
 Verdict plain_verdict(const Recommendation& recommendation, const Analysis& analysis,
-                      const Workload& workload, const std::optional<proxy::Zone>& nginx) {
+                      const Workload& workload, const TraceFacts& facts) {
+  const std::optional<proxy::Zone>& nginx = facts.nginx;
   const Outcome& advised = recommendation.advised;
   const Choice& choice = analysis.choices[recommendation.choice];
   const Minimize minimize = analysis.minimize;
@@ -166,7 +168,7 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
           {"Policy",
            nginx ? web_policy(choice, minimize) : chosen_policy(advised, choice, minimize)},
           {"Step up", step_text(recommendation, minimize, workload.objects)},
-          {"Assumed", assumptions(workload, advised, nginx.has_value())}}};
+          {"Assumed", assumptions(workload, advised, facts)}}};
   if (nginx) {
     verdict.settings_label = "In nginx";
     verdict.settings = {nginx_directive(*nginx)};

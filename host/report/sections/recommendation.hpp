@@ -8,10 +8,16 @@
 
 namespace cachescope::report {
 
-/// What `analyze` opens with, unless the trace is a server's log or an LLM's prompts. `nginx` is
-/// given where LRU was recommended because the trace is a web log.
+/// What the workload no longer shows of its trace.
+struct TraceFacts {
+  /// Given where LRU was recommended because the trace is a web log.
+  std::optional<proxy::Zone> nginx;
+  bool counts_writes = false;
+};
+
+/// What `analyze` opens with, unless the trace is a server's log or an LLM's prompts.
 Verdict plain_verdict(const Recommendation& recommendation, const Analysis& analysis,
-                      const Workload& workload, const std::optional<proxy::Zone>& nginx);
+                      const Workload& workload, const TraceFacts& facts);
 
 inline Marker recommended_marker(CacheSize size) {
   return {static_cast<double>(size.amount), "Recommended: " + describe(size)};
