@@ -47,6 +47,12 @@ TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
   EXPECT_THAT(text, HasSubstr("lirs raises the hit ratio from LRU's 0.0%"));
 }
 
+TEST_F(Analyze, DoesNotRecommendACacheThatNeverHits) {
+  EXPECT_THAT(summary({loop(1000, 4), "--size", "100", "--policy", "lru"}),
+              HasSubstr("No size considered is of use: 100 objects with LRU has a hit ratio of "
+                        "0.0%. Try 1,000 objects."));
+}
+
 TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
   // Six hits need one object, two more need two, and the last two need three.
   std::string text = "a\na\na\na\na\na\na\nb\na\nb\nc\na\nb\n";
@@ -92,7 +98,7 @@ TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
   for (int lap = 0; lap < 20; ++lap) text += "a,1\nb,1\nlarge,99\nc,1\nlarge,99\n";
   const std::string trace = scratch_.write("t.csv", text);
   EXPECT_THAT(summary({trace, "--size", "100B", "--policy", "s3fifo"}),
-              HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."));
+              ::testing::AllOf(HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."), HasSubstr("use --minimize bytes. Step up")));
 
   const std::vector<std::string> both = {trace,    "--size",   "100B", "--policy",
                                          "s3fifo", "--policy", "lru",  "--minimize"};

@@ -13,6 +13,9 @@
 namespace cachescope::report {
 namespace {
 
+/// Of the possible hits.
+constexpr double next_to_no_hits = 0.02;
+
 std::string policy_name(const Outcome& outcome) {
   return outcome.policy == "lru" ? "LRU" : outcome.policy;
 }
@@ -81,7 +84,12 @@ std::string chosen_policy(const Outcome& advised, const Choice& choice, Minimize
     text += fmt::format(", and it needs about {} to hit as many {}", describe(*choice.lru_needs),
                         minimize == Minimize::bytes ? "bytes" : "requests");
   }
-  return text + '.';
+  const Minimize other = minimize == Minimize::bytes ? Minimize::requests : Minimize::bytes;
+  if (advised.size.unit == Unit::objects ||
+      hit_ratio(judged_by(other, choice.lru)) < hit_ratio(judged_by(other, advised)) + least_gain)
+    return text + '.';
+  return text + fmt::format(". If {0} are what you pay for, use --minimize {0}.",
+                            other == Minimize::bytes ? "bytes" : "requests");
 }
 
 std::string step_text(const Recommendation& recommendation, Minimize minimize,
@@ -121,7 +129,8 @@ std::string reason_for_size(bool is_enough, double advised, double unlimited) {
   return fmt::format("{} A cache without limit would hit {}, and this one gets {} of those hits.",
                      is_enough ? "It is the smallest size considered that gets nine tenths of the "
                                  "possible hits."
-                               : "No size that was considered does better.",
+                               : "No size considered gets nine tenths of the possible hits, or "
+                                 "does better than this one.",
                      format_share(unlimited), format_share(advised / unlimited, 0));
 }
 
@@ -169,6 +178,17 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
            nginx ? web_policy(choice, minimize) : chosen_policy(advised, choice, minimize)},
           {"Step up", step_text(recommendation, minimize, workload.objects)},
           {"Assumed", assumptions(workload, advised, facts)}}};
+  if (!recommendation.is_enough) {
+    const std::vector<Outcome> curve = judged_by(minimize, analysis.lru);
+    const std::string needed =
+        size_text(size_for_share(curve, enough_of_possible_hits), workload.objects);
+    verdict.reasons.front().detail += fmt::format(" For nine tenths, LRU needs {}.", needed);
+    if (share_of_possible_hits(judged_by(minimize, advised).counts, curve) < next_to_no_hits) {
+      verdict.headline = fmt::format("No size considered is of use: {} with {} has {}. Try {}.",
+                                     size_text(advised.size, workload.objects),
+                                     policy_name(advised), hit_ratios(advised), needed);
+    }
+  }
   if (nginx) {
     verdict.settings_label = "In nginx";
     verdict.settings = {nginx_directive(*nginx)};
