@@ -13,6 +13,9 @@
 namespace cachescope::report {
 namespace {
 
+/// Of the possible hits.
+constexpr double next_to_no_hits = 0.02;
+
 std::string policy_name(const Outcome& outcome) {
   return outcome.policy == "lru" ? "LRU" : outcome.policy;
 }
@@ -81,7 +84,12 @@ std::string chosen_policy(const Outcome& advised, const Choice& choice, Minimize
     text += fmt::format(", and it needs about {} to hit as many {}", describe(*choice.lru_needs),
                         minimize == Minimize::bytes ? "bytes" : "requests");
   }
-  return text + '.';
+  const Minimize other = minimize == Minimize::bytes ? Minimize::requests : Minimize::bytes;
+  if (advised.size.unit == Unit::objects ||
+      hit_ratio(judged_by(other, choice.lru)) < hit_ratio(judged_by(other, advised)) + least_gain)
+    return text + '.';
+  return text + fmt::format(". If {0} are what you pay for, use --minimize {0}.",
+                            other == Minimize::bytes ? "bytes" : "requests");
 }
 
 std::string step_text(const Recommendation& recommendation, Minimize minimize,
@@ -100,13 +108,14 @@ std::string step_text(const Recommendation& recommendation, Minimize minimize,
                           : fmt::format(" The byte hit ratio would be {}.", byte_hits(step)));
 }
 
-std::string assumptions(const Workload& workload, const Outcome& advised, bool is_web) {
+std::string assumptions(const Workload& workload, const Outcome& advised, const TraceFacts& facts) {
   std::string text = traffic_assumption(workload);
-  if (advised.size.amount >= footprint(workload.objects, advised.size.unit))
-    text += " This cache holds all of it, so a longer trace may call for a larger one.";
+  if (advised.size.amount >= share_of(footprint(workload.objects, advised.size.unit), 0.75))
+    text += " This cache holds most or all of it, so a longer trace may call for a larger one.";
+  if (facts.counts_writes) text += " Writes count as requests, and can hit (see --writes).";
   text += ' ' + start_assumption(workload);
   const bool expires = has_stale_accesses(workload);
-  if (is_web) {
+  if (facts.nginx) {
     return fmt::format("One cache gets every request, and may keep any response {}. {}",
                        expires ? "until its TTL ends" : "for ever (see --ttl)", text);
   }
@@ -120,7 +129,8 @@ std::string reason_for_size(bool is_enough, double advised, double unlimited) {
   return fmt::format("{} A cache without limit would hit {}, and this one gets {} of those hits.",
                      is_enough ? "It is the smallest size considered that gets nine tenths of the "
                                  "possible hits."
-                               : "No size that was considered does better.",
+                               : "No size considered gets nine tenths of the possible hits, or "
+                                 "does better than this one.",
                      format_share(unlimited), format_share(advised / unlimited, 0));
 }
 
@@ -151,7 +161,8 @@ std::string start_assumption(const Workload& workload) {
 }
 
 Verdict plain_verdict(const Recommendation& recommendation, const Analysis& analysis,
-                      const Workload& workload, const std::optional<proxy::Zone>& nginx) {
+                      const Workload& workload, const TraceFacts& facts) {
+  const std::optional<proxy::Zone>& nginx = facts.nginx;
   const Outcome& advised = recommendation.advised;
   const Choice& choice = analysis.choices[recommendation.choice];
   const Minimize minimize = analysis.minimize;
@@ -166,7 +177,18 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
           {"Policy",
            nginx ? web_policy(choice, minimize) : chosen_policy(advised, choice, minimize)},
           {"Step up", step_text(recommendation, minimize, workload.objects)},
-          {"Assumed", assumptions(workload, advised, nginx.has_value())}}};
+          {"Assumed", assumptions(workload, advised, facts)}}};
+  if (!recommendation.is_enough) {
+    const std::vector<Outcome> curve = judged_by(minimize, analysis.lru);
+    const std::string needed =
+        size_text(size_for_share(curve, enough_of_possible_hits), workload.objects);
+    verdict.reasons.front().detail += fmt::format(" For nine tenths, LRU needs {}.", needed);
+    if (share_of_possible_hits(judged_by(minimize, advised).counts, curve) < next_to_no_hits) {
+      verdict.headline = fmt::format("No size considered is of use: {} with {} has {}. Try {}.",
+                                     size_text(advised.size, workload.objects),
+                                     policy_name(advised), hit_ratios(advised), needed);
+    }
+  }
   if (nginx) {
     verdict.settings_label = "In nginx";
     verdict.settings = {nginx_directive(*nginx)};
