@@ -7,6 +7,9 @@
 
 namespace cachescope {
 
+/// Half the width of a 95% interval, in standard deviations.
+inline constexpr double normal_95 = 1.96;
+
 /// What the error depends on, beside the sample.
 struct ScaledCache {
   /// Objects in the full-size cache.
@@ -15,6 +18,8 @@ struct ScaledCache {
   double bias = 0;
   /// As in `Tallies`.
   double doubtful_hits = 0;
+  /// Whether a rare object can stop all admission for long where no object is requested often.
+  bool can_freeze = false;
 };
 
 /// Scales one cache's counted hits on each of a miniature's objects up to the whole workload.
@@ -26,5 +31,9 @@ struct ScaledCache {
 std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
                                        std::span<const std::uint32_t> object_hits,
                                        const ScaledCache& cache, bool by_tenant);
+
+/// A policy that weighs objects against each other can give one tenant's loop all or nothing, so
+/// all that is uncertain in the whole may lie with one tenant.
+void widen_tenant_errors(const Outcome& whole, std::span<Outcome> tenants);
 
 }  // namespace cachescope

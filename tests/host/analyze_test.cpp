@@ -44,7 +44,13 @@ TEST_F(Analyze, SaysWhyLruGetsNoHitOnALoop) {
   EXPECT_THAT(text, HasSubstr("LRU gets no hit with 512 objects, because the working set is about "
                               "10,000 objects."));
   EXPECT_THAT(text, HasSubstr("First references set a floor: 25.0% of requests miss at any size."));
-  EXPECT_THAT(text, HasSubstr("lirs cuts the miss ratio from LRU's 100.0%"));
+  EXPECT_THAT(text, HasSubstr("lirs raises the hit ratio from LRU's 0.0%"));
+}
+
+TEST_F(Analyze, DoesNotRecommendACacheThatNeverHits) {
+  EXPECT_THAT(summary({loop(1000, 4), "--size", "100", "--policy", "lru"}),
+              HasSubstr("No size considered is of use: 100 objects with LRU has a hit ratio of "
+                        "0.0%. Try 1,000 objects."));
 }
 
 TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
@@ -52,8 +58,7 @@ TEST_F(Analyze, GivesTheSizeForEachShareOfTheHits) {
   std::string text = "a\na\na\na\na\na\na\nb\na\nb\nc\na\nb\n";
   for (int key = 0; key < 200; ++key) text += "once" + std::to_string(key) + '\n';
   EXPECT_THAT(summary({scratch_.write("t.txt", text), "--policy", "lru"}),
-              HasSubstr("gets 80% of an unlimited cache's hits. It gets 50% with 1 object, 99% "
-                        "with 3 objects."));
+              HasSubstr("LRU gets 50% with 1 object, 99% with 3 objects."));
 }
 
 TEST_F(Analyze, SweepsCreditsAndTakesWaysOfSharing) {
@@ -85,6 +90,8 @@ TEST_F(Analyze, SaysWhenTheStrictDuelHasCollapsed) {
   EXPECT_THAT(summary(asked), HasSubstr("(duel=strict) collapses: wtinylfu misses"));
   EXPECT_THAT(summary({loop(100, 20), "--size", "200", "--policy", "wtinylfu"}),
               Not(HasSubstr("collapses")));
+  EXPECT_THAT(summary({loop(100, 20), "--size", "200", "--policy", "wtinylfu:admit=second"}),
+              Not(HasSubstr("collapses")));
 }
 
 TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
@@ -93,7 +100,7 @@ TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
   for (int lap = 0; lap < 20; ++lap) text += "a,1\nb,1\nlarge,99\nc,1\nlarge,99\n";
   const std::string trace = scratch_.write("t.csv", text);
   EXPECT_THAT(summary({trace, "--size", "100B", "--policy", "s3fifo"}),
-              HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."));
+              ::testing::AllOf(HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."), HasSubstr("use --minimize bytes. Step up")));
 
   const std::vector<std::string> both = {trace,    "--size",   "100B", "--policy",
                                          "s3fifo", "--policy", "lru",  "--minimize"};

@@ -1,8 +1,11 @@
 """Reading: each format beside the others, and a billion requests."""
 
+import gzip
 import os
 import random
+import shutil
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -37,6 +40,31 @@ def measure_formats(bench: Bench) -> None:
             at_most(most),
             f"{run.seconds:.2f} s and {oracle.seconds:.2f} s",
         )
+
+
+def measure_gzip(bench: Bench) -> None:
+    """A curve from gzip, beside zlib's time to unpack it plus the curve from the plain file."""
+    plain = converted(bench, "csv")
+    packed = plain.with_suffix(".csv.gz")
+    if not packed.exists():
+        partial = packed.with_suffix(".partial")
+        with plain.open("rb") as source, gzip.open(partial, "wb", compresslevel=6) as target:
+            shutil.copyfileobj(source, target)
+        partial.rename(packed)
+    from_plain, from_packed = (bench.cachescope("mrc", path) for path in (plain, packed))
+    if from_packed.stdout != from_plain.stdout:
+        raise BenchError("gzip gives another curve")
+    start = time.process_time()
+    with gzip.open(packed) as file:
+        while file.read(1 << 20):
+            pass
+    in_zlib = time.process_time() - start
+    bench.figure(
+        "mrc from gzipped CSV, speed-up in processor time over zlib and then mrc",
+        (in_zlib + from_plain.cpu_seconds) / from_packed.cpu_seconds,
+        detail=f"{in_zlib:.2f} s + {from_plain.cpu_seconds:.2f} s, "
+        f"and {from_packed.cpu_seconds:.2f} s",
+    )
 
 
 def measure_threads(bench: Bench) -> None:

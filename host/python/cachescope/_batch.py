@@ -37,7 +37,7 @@ from cachescope._result import Result
 UNSPLITTABLE = {"best", "target_miss_ratio", "policy", "size"}
 WITHOUT_EFFECT_ON_RESULTS = {"--threads", "--memory"}
 # Raise it when a result changes, so that a store's earlier rows are not taken for new ones.
-RULES = 2
+RULES = 3
 FIRST_RELEASE = "0.1.0"
 Task = Callable[..., dict[str, Rows]]
 
@@ -87,6 +87,8 @@ def batch(
     """
     if refused := UNSPLITTABLE & options.keys():
         raise _core.UsageError(f"batch takes policies and sizes, and not {min(refused)}")
+    if options.get("output") is not None:
+        raise _core.UsageError("batch writes no report, and so takes no output; sweep does")
     if group < 1:
         raise _core.UsageError("group must be at least 1")
     if not timeout > 0:
