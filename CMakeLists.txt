@@ -6,7 +6,7 @@ option(CACHESCOPE_BENCHMARKS "Build the micro-benchmarks" OFF)
 option(CACHESCOPE_FUZZ "Build the fuzzers of the parsers; needs Clang" OFF)
 option(CACHESCOPE_PYTHON "Build the Python module" OFF)
 option(CACHESCOPE_UNITY "Compile each folder as one unit, which is quicker from scratch" ON)
-option(CACHESCOPE_WERROR "Treat warnings as errors" OFF)
+option(CACHESCOPE_WERROR "Turn warnings on, as errors" OFF)
 set(CACHESCOPE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/Toolchain.cmake)

@@ -3,6 +3,7 @@
 // missing include, or a call that has gone to another source's function of the same name.
 #include <clang/AST/ASTConsumer.h>
 #include <clang/AST/RecursiveASTVisitor.h>
+#include <clang/Basic/DiagnosticLex.h>
 #include <clang/Frontend/CompilerInstance.h>
 #include <clang/Frontend/FrontendPluginRegistry.h>
 #include <clang/Lex/Preprocessor.h>
@@ -42,10 +43,10 @@ class Includes {
 
   void report(SourceLocation use, const std::string& name, SourceLocation declaration) {
     if (!reported_.emplace(file_at(use), file_at(declaration)).second) return;
-    DiagnosticsEngine& engine = sources_.getDiagnostics();
-    const unsigned message = engine.getCustomDiagID(
-        DiagnosticsEngine::Error, "'%0' comes from %1, which this file does not include");
-    engine.Report(use, message) << name << sources_.getPresumedLoc(declaration).getFilename();
+    // clang-tidy would take a new kind of diagnostic for one of its checks, so this borrows one.
+    sources_.getDiagnostics().Report(use, diag::err_pragma_message)
+        << "'" + name + "' comes from " + sources_.getPresumedLoc(declaration).getFilename() +
+               ", which this file does not include";
   }
 
  private:

@@ -4,8 +4,11 @@
 #include <utility>
 
 namespace cachescope {
+namespace {
 
 using Kind = Edit::Kind;
+
+}  // namespace
 
 void Collection::apply(const Edit& edit) {
   if (edit.kind < Kind::push_front) {
