@@ -14,7 +14,6 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
-using Words = std::vector<std::string>;
 
 /// From commands such as `1.5 GET a; 2 @1 SET a x*30`: seconds, a database, and so many x's.
 std::string monitor(std::string_view commands) {

@@ -7,6 +7,12 @@
 namespace cachescope::testing {
 
 using CsvRow = std::map<std::string, std::string>;
+using Words = std::vector<std::string>;
+
+inline Words operator+(Words words, const Words& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
+}
 
 /// What a user would see.
 struct Transcript {

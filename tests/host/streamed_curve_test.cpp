@@ -13,14 +13,8 @@ namespace {
 
 using ::testing::HasSubstr;
 using ::testing::Not;
-using Words = std::vector<std::string>;
 
 constexpr const char* streaming_note = "chosen by the hash of their keys";
-
-Words operator+(Words words, const Words& more) {
-  words.insert(words.end(), more.begin(), more.end());
-  return words;
-}
 
 class StreamedCurve : public ::testing::Test {
  protected:

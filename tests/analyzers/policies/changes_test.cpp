@@ -11,11 +11,11 @@ namespace cachescope::testing {
 namespace {
 
 constexpr std::array rules = {ExpiryRule::eager, ExpiryRule::lazy};
-constexpr std::array<CacheSize, 5> sizes = {{{Unit::objects, 2},
-                                             {Unit::objects, 12},
-                                             {Unit::objects, 60},
-                                             {Unit::bytes, 33},
-                                             {Unit::bytes, 700}}};
+constexpr std::array<CacheSize, 5> tried_sizes = {{{Unit::objects, 2},
+                                                   {Unit::objects, 12},
+                                                   {Unit::objects, 60},
+                                                   {Unit::bytes, 33},
+                                                   {Unit::bytes, 700}}};
 
 const Trace& changing_trace() {
   static const Trace trace = key_value_trace({.tenants = 3});
@@ -32,7 +32,7 @@ TEST_P(ModelledPolicyWithChanges, HitsExactlyWhereItsModelDoes) {
       // Which object a number draws depends on the order of those that expire at one moment.
       if (GetParam() == "random" && rule == ExpiryRule::eager && !trace.ttl.empty()) continue;
       const Workload workload = aside_workload(trace, rule);
-      for (const CacheSize size : sizes) {
+      for (const CacheSize size : tried_sizes) {
         if (GetParam() == "frd" && size.unit == Unit::bytes) continue;  // its paper counts objects
         EXPECT_TRUE(
             hits_of(GetParam(), workload, size)[0] ==
@@ -48,7 +48,7 @@ TEST(WTinyLfuWithChanges, EachMemberHitsWhereItsModelDoes) {
   const Trace& trace = changing_trace();
   for (const ExpiryRule rule : rules) {
     const Workload workload = aside_workload(trace, rule);
-    for (const CacheSize size : sizes) {
+    for (const CacheSize size : tried_sizes) {
       const auto hits = hits_of("wtinylfu:window=0%,20%,100%:increment=2", workload, size);
       std::size_t member = 0;
       for (const unsigned window : {0, 20, 100}) {
@@ -118,7 +118,8 @@ INSTANTIATE_TEST_SUITE_P(Registered, EveryPolicyWithChanges, ::testing::ValuesIn
 
 TEST_P(EveryPolicyWithChanges, NeitherHitsNorKeepsWhatIsDeletedOrExpired) {
   for (const ExpiryRule rule : rules) {
-    for (const CacheSize size : sizes) EXPECT_EQ(faults(rule, size, false), 0) << describe(size);
+    for (const CacheSize size : tried_sizes)
+      EXPECT_EQ(faults(rule, size, false), 0) << describe(size);
   }
 }
 
