@@ -21,7 +21,8 @@ bool gains(const Counts& to, const Counts& from) {
 /// larger one beats.
 Recommendation pick_among(const std::vector<Outcome>& options, const Counts& unlimited) {
   const auto is_enough = [&](const Outcome& option) {
-    return static_cast<double>(option.counts.hits) >= enough_of_possible_hits * static_cast<double>(unlimited.hits);
+    return static_cast<double>(option.counts.hits) >=
+           enough_of_possible_hits * static_cast<double>(unlimited.hits);
   };
   auto found = std::ranges::find_if(options, is_enough);
   if (found == options.end()) {

@@ -99,8 +99,10 @@ TEST_F(Analyze, WarnsWhereFewerMissesCostMoreBytes) {
   std::string text = "key,size\n";
   for (int lap = 0; lap < 20; ++lap) text += "a,1\nb,1\nlarge,99\nc,1\nlarge,99\n";
   const std::string trace = scratch_.write("t.csv", text);
-  EXPECT_THAT(summary({trace, "--size", "100B", "--policy", "s3fifo"}),
-              ::testing::AllOf(HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."), HasSubstr("use --minimize bytes. Step up")));
+  EXPECT_THAT(
+      summary({trace, "--size", "100B", "--policy", "s3fifo"}),
+      ::testing::AllOf(HasSubstr("It misses more bytes than LRU, though: 98.6% against 50.7%."),
+                       HasSubstr("use --minimize bytes. Step up")));
 
   const std::vector<std::string> both = {trace,    "--size",   "100B", "--policy",
                                          "s3fifo", "--policy", "lru",  "--minimize"};

@@ -35,7 +35,7 @@ TEST_F(Provenance, TheParametersOfEveryPolicyMakeItsRowAgain) {
                                                            {"tenants", "optimal"}};
   for (const auto& policy : policies().all()) {
     if (!policy->parameters.empty() && policy->server == Server::none)
-      runs.push_back({"sweep", policy->full_name()});
+      runs.emplace_back("sweep", policy->full_name());
   }
   for (const auto& [command, name] : runs) {
     const CsvRow row = first_row({command, "--policy", name, "--size", "100"});
@@ -66,8 +66,9 @@ TEST_F(Provenance, EachCommandGivesItsDefaults) {
 TEST_F(Provenance, AReportsFilesHaveItAndTheTerminalDoesNot) {
   const std::string output = scratch_.path("out");
   run({"analyze", trace_, "--size", "50", "--policy", "clock", "--seed", "5", "-o", output});
-  for (const std::string file : {"advice", "mrc", "sweep", "tune", "tenants"})
-    EXPECT_EQ(parse_csv(read_file(output + "/" + file + ".csv")).at(0).at("seed"), "5") << file;
+  for (const std::string file :
+       {"/advice.csv", "/mrc.csv", "/sweep.csv", "/tune.csv", "/tenants.csv"})
+    EXPECT_EQ(parse_csv(read_file(output + file)).at(0).at("seed"), "5") << file;
   EXPECT_THAT(read_file(output + "/report.html"), HasSubstr("from the seed 5"));
   for (const std::string command : {"sweep", "tier"})
     EXPECT_THAT(run({command, trace_}).out, AllOf(HasSubstr("hits"), Not(HasSubstr("parameters"))));

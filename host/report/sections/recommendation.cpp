@@ -49,7 +49,7 @@ std::string nginx_size(std::uint64_t bytes) {
   };
   std::size_t unit = 0;
   std::uint64_t amount = divided_up(bytes, 1024);
-  for (; amount >= 10 * 1024 && unit + 1 < units.size(); ++unit) amount = divided_up(amount, 1024);
+  for (; amount / 1024 >= 10 && unit + 1 < units.size(); ++unit) amount = divided_up(amount, 1024);
   std::uint64_t step = 1;
   while (amount / step >= 100) step *= 10;
   return fmt::format("{}{}", divided_up(amount, step) * step, units[unit]);
