@@ -100,7 +100,8 @@ HWY_INLINE Level walk_back(Level* node, std::size_t last, Level carried) {
 
 HWY_INLINE Level highest_of(const Level* node) {
   Levels levels = hn::Load(Tag(), node);
-  for (std::size_t at = width; at < 64; at += width) levels = hn::Max(levels, hn::Load(Tag(), node + at));
+  for (std::size_t at = width; at < 64; at += width)
+    levels = hn::Max(levels, hn::Load(Tag(), node + at));
   return hn::GetLane(highest_across_blocks(highest_within_blocks(levels)));
 }
 
@@ -138,7 +139,8 @@ void schedule_intervals(FreePlaces::Row& row, std::size_t next, std::span<const 
   while (pools[top_unused].unused == 0) --top_unused;
 
   // Those that start before every free place are refused, and change nothing.
-  const Slot earliest = top_unused > 0 ? FreePlaces::dawn : std::max(FreePlaces::dawn, pools[0].floor);
+  const Slot earliest =
+      top_unused > 0 ? FreePlaces::dawn : std::max(FreePlaces::dawn, pools[0].floor);
   std::array<std::uint16_t, most_moves + lookahead> hopeful;
   std::size_t count = 0;
   for (std::size_t at = 0; at < starts.size(); ++at) {

@@ -29,7 +29,10 @@ class ClockPro {
   ClockPro(const CacheSetup& setup, const Configuration& configuration)
       : capacity_(setup.capacity),
         cold_target_(std::max<std::uint64_t>(1, share_of(capacity_, configuration.number("cold")))),
-        bits_(setup.objects.count(), 1), hot_(setup.objects.count()), cold_(setup.objects.count()), ghosts_(setup.objects.count()) {}
+        bits_(setup.objects.count(), 1),
+        hot_(setup.objects.count()),
+        cold_(setup.objects.count()),
+        ghosts_(setup.objects.count()) {}
 
   void prefetch(ObjectId object) const {
     ghosts_.prefetch(object);
@@ -50,7 +53,7 @@ class ClockPro {
       ghosts_.forget(ghost, {item});
       promote(item);
     } else {
-      put_cold( item, true);
+      put_cold(item, true);
     }
     while (ghosts_.weight(ghost) > capacity_) drop_oldest_ghost();
   }
@@ -64,7 +67,7 @@ class ClockPro {
         if (page.is_in_test()) ghosts_.push(ghost, page);
         return page;
       }
-      page.is_in_test() ? promote(page) : put_cold( page, true);
+      page.is_in_test() ? promote(page) : put_cold(page, true);
     }
   }
   void erase(Item stored) {
@@ -110,7 +113,7 @@ class ClockPro {
     while (!cold_.empty() && comes_first(cold_.oldest())) {
       const Page<Item> page = bits_.take_oldest(cold_);
       if (page.is_in_test()) end_test(page, bits_.hits(page.id) > 0);
-      put_cold( page, false);
+      put_cold(page, false);
     }
   }
 

@@ -69,7 +69,8 @@ class SmallAndMain {
   }
   /// A request takes less time than memory needs over the usual distance.
   void prefetch(const RequestBlock& block, std::size_t index) const {
-    if (index + 2 * prefetch_distance < block.length()) prefetch(block.object[index + 2 * prefetch_distance]);
+    if (index + 2 * prefetch_distance < block.length())
+      prefetch(block.object[index + 2 * prefetch_distance]);
   }
   bool contains(ObjectId object) const { return counters_.is_resident(object); }
   void on_hit(Item item) { counters_.hit(item.id); }
@@ -119,9 +120,7 @@ class SmallAndMain {
     counters_.evict(stored.id);
     queue_of(stored.id).erase(stored);
   }
-  void resize(Item stored, std::uint64_t size) {
-    queue_of(stored.id).resize(stored, size);
-  }
+  void resize(Item stored, std::uint64_t size) { queue_of(stored.id).resize(stored, size); }
 
  private:
   static constexpr unsigned ghost = 1;
