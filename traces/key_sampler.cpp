@@ -43,6 +43,8 @@ KeySampler::KeySampler(ChooseRate choose_rate, const Execution& execution, Posit
 
 void KeySampler::start(TraceBuilder& whole, std::function<bool()> doubts_key) {
   whole_ = &whole;
+  hashes_.reserve(2 * head_length_);
+  sizes_.reserve(2 * head_length_);
   doubts_key_ = std::move(doubts_key);
 }
 
@@ -55,9 +57,17 @@ void KeySampler::add(const RecordBatch& batch) {
     stage_ = Stage::whole;
   if (stage_ != Stage::sample) whole_->add(batch);
   if (stage_ == Stage::whole) return;
+  const auto operations = batch.operations();
+  sample_.writes += static_cast<std::uint64_t>(std::ranges::count(operations, Operation::write));
+  if (stage_ == Stage::sample && !batch.fields().tenant &&
+      std::ranges::all_of(operations, is_access)) {
+    sift([keys = batch.keys(), salt = salt_](std::size_t at) { return mix(keys[at].value + salt); },
+         batch.count(), batch.sizes());
+    return;
+  }
   take_requests(batch);
   if (stage_ == Stage::sample) {
-    sift(hashes_, sizes_.empty() ? batch.sizes() : sizes_);
+    sift_taken();
   } else if (hashes_.size() >= head_length_) {
     end_head();
   }
@@ -67,28 +77,21 @@ void KeySampler::take_requests(const RecordBatch& batch) {
   const auto keys = batch.keys();
   const auto tenants = batch.tenants();
   const auto operations = batch.operations();
-  const bool is_head = stage_ == Stage::head;
-  const std::size_t first = is_head ? hashes_.size() : 0;
-  hashes_.resize(first + keys.size());
-  const std::span hashes = std::span(hashes_).subspan(first);
-  const std::uint64_t salt = salt_;
-  if (tenants.empty()) {
-    for (std::size_t at = 0; at < keys.size(); ++at) hashes[at] = mix(keys[at].value + salt);
-  }
-  for (std::size_t at = 0; at < tenants.size(); ++at)
-    hashes[at] = mix(keys[at].value + salt_of(tenants[at]) + salt);
-
-  sample_.writes += static_cast<std::uint64_t>(std::ranges::count(operations, Operation::write));
-  if (!is_head) sizes_.clear();
-  if (!is_head && std::ranges::all_of(operations, is_access)) return;
-  std::size_t count = 0;
+  const auto sizes = batch.sizes();
   for (std::size_t at = 0; at < keys.size(); ++at) {
-    if (!operations.empty() && !is_access(operations[at])) continue;
-    hashes[count++] = hashes[at];
-    if (batch.fields().size) sizes_.push_back(batch.sizes()[at]);
+    if (!operations.empty() && !is_access(operations[at])) {
+      ++deletes_;
+      continue;
+    }
+    hashes_.push_back(mix(keys[at].value + salt_ + (tenants.empty() ? 0 : salt_of(tenants[at]))));
+    if (!sizes.empty()) sizes_.push_back(sizes[at]);
   }
-  deletes_ += keys.size() - count;
-  hashes_.resize(first + count);
+}
+
+void KeySampler::sift_taken() {
+  sift([hashes = hashes_.data()](std::size_t at) { return hashes[at]; }, hashes_.size(), sizes_);
+  hashes_.clear();
+  sizes_.clear();
 }
 
 std::optional<KeySampler::Head> KeySampler::describe_head() const {
@@ -118,8 +121,6 @@ void KeySampler::end_head() {
   const std::optional<Head> head = deletes_ == 0 ? describe_head() : std::nullopt;
   const bool may_sample = head && (head->objects < head->requests || !doubts_key_());
   sample_.rate = may_sample ? choose_rate_(*head) : 1;
-  const std::vector<std::uint64_t> hashes = std::exchange(hashes_, {});
-  const std::vector<std::uint64_t> sizes = std::exchange(sizes_, {});
   if (!may_sample || sample_.rate >= 1) {
     stage_ = Stage::whole;
     return;
@@ -129,33 +130,33 @@ void KeySampler::end_head() {
   sample_.usual_size = head->footprint_bytes / head->objects;
   last_epoch_.resize(epoch_cells);
   recent_.resize(recent_cells);
-  sift(hashes, sizes);
+  sift_taken();
 }
 
-void KeySampler::sift(std::span<const std::uint64_t> hashes, std::span<const std::uint64_t> sizes) {
+template <class HashAt>
+void KeySampler::sift(HashAt hash_at, std::size_t count, std::span<const std::uint64_t> sizes) {
   if (!sizes_differ_ && !all_equal_to(sizes, sample_.usual_size)) {
     keep_chosen();
     sizes_differ_ = true;
     size_.resize(returns_.size());
     std::ranges::fill(size_, sample_.usual_size);
   }
-  for (std::size_t first = 0; first < hashes.size();) {
-    const auto count =
-        std::min<std::size_t>({hashes.size() - first, chosen_at_once,
-                               epoch_requests - sample_.all.requests % epoch_requests});
+  for (std::size_t first = 0; first < count;) {
+    const auto length = std::min<std::size_t>(
+        {count - first, chosen_at_once, epoch_requests - sample_.all.requests % epoch_requests});
+    const auto in_part = [hash_at, first](std::size_t at) { return hash_at(first + at); };
     if (sizes_differ_) {
-      watch_sizes(hashes.subspan(first, count), sizes.subspan(first, count));
-      sift_within_epoch<true>(hashes.subspan(first, count), sizes.subspan(first, count));
+      sift_within_epoch<true>(in_part, length, sizes.subspan(first, length));
     } else {
-      sift_within_epoch<false>(hashes.subspan(first, count), {});
+      sift_within_epoch<false>(in_part, length, {});
     }
-    first += count;
+    first += length;
     if (chosen_hashes_.size() >= chosen_at_once) keep_chosen();
   }
 }
 
-template <bool SizesDiffer>
-void KeySampler::sift_within_epoch(std::span<const std::uint64_t> hashes,
+template <bool SizesDiffer, class HashAt>
+void KeySampler::sift_within_epoch(HashAt hash_at, std::size_t length,
                                    std::span<const std::uint64_t> sizes) {
   // From 2, so that a cell that was never written is an old one.
   const auto epoch = static_cast<std::uint8_t>(2 + sample_.all.requests / epoch_requests);
@@ -168,15 +169,16 @@ void KeySampler::sift_within_epoch(std::span<const std::uint64_t> hashes,
   std::array<std::uint16_t, chosen_at_once> chosen;
   std::size_t count = 0;
   KeySample::Sum returns;
-  std::uint64_t bytes = SizesDiffer ? 0 : usual * hashes.size();
-  for (std::size_t at = 0; at < hashes.size(); ++at) {
-    const std::uint64_t hash = hashes[at];
+  std::uint64_t bytes = SizesDiffer ? 0 : usual * length;
+  for (std::size_t at = 0; at < length; ++at) {
+    const std::uint64_t hash = hash_at(at);
     const auto age =
         static_cast<std::uint8_t>(epoch - std::exchange(last_epoch[hash % epoch_cells], epoch));
     const std::uint64_t is_return = age >= 2 ? 1 : 0;
     returns.requests += is_return;
     bool is_chosen = hash < threshold;
     if constexpr (SizesDiffer) {
+      watch_size(hash, sizes[at]);
       bytes += sizes[at];
       returns.bytes += is_return * sizes[at];
       is_chosen |= draw_of(hash) <
@@ -187,11 +189,11 @@ void KeySampler::sift_within_epoch(std::span<const std::uint64_t> hashes,
     }
   }
   for (const std::uint16_t code : std::span(chosen).first(count)) {
-    chosen_hashes_.push_back(hashes[code / 2]);
+    chosen_hashes_.push_back(hash_at(code / 2));
     chosen_returns_.push_back(code % 2 != 0);
     if constexpr (SizesDiffer) chosen_sizes_.push_back(sizes[code / 2]);
   }
-  sample_.all.requests += hashes.size();
+  sample_.all.requests += length;
   sample_.all.bytes += bytes;
   sample_.all_returns.requests += returns.requests;
   sample_.all_returns.bytes += SizesDiffer ? returns.bytes : usual * returns.requests;
@@ -199,14 +201,11 @@ void KeySampler::sift_within_epoch(std::span<const std::uint64_t> hashes,
     throw Error("the requests add up to 8 EiB or more; is the size column the right one?");
 }
 
-void KeySampler::watch_sizes(std::span<const std::uint64_t> hashes,
-                             std::span<const std::uint64_t> sizes) {
-  for (std::size_t at = 0; at < hashes.size(); ++at) {
-    Request& recent = recent_[hashes[at] % recent_cells];
-    const std::uint64_t keeps = recent.hash == hashes[at] ? ~std::uint64_t{0} : 0;
-    recent = {hashes[at], (recent.size & keeps) | (sizes[at] & ~keeps)};
-    if (recent.size != sizes[at] || sizes[at] == 0) in_all_.add(sizes[at], recent.size, 1);
-  }
+inline void KeySampler::watch_size(std::uint64_t hash, std::uint64_t size) {
+  Request& recent = recent_[hash % recent_cells];
+  const std::uint64_t keeps = recent.hash == hash ? ~std::uint64_t{0} : 0;
+  recent = {hash, (recent.size & keeps) | (size & ~keeps)};
+  if (recent.size != size || size == 0) in_all_.add(size, recent.size, 1);
 }
 
 void KeySampler::keep_chosen() {

@@ -17,7 +17,7 @@ namespace cachescope {
 /// ends there, or the head shows that a sample will not do, the builder gets all of it.
 class KeySampler final : public RecordSink {
  public:
-  static constexpr Position usual_head = Position{1} << 18;
+  static constexpr Position usual_head = Position{1} << 17;
 
   struct Head {
     Position requests = 0;
@@ -53,16 +53,18 @@ class KeySampler final : public RecordSink {
     void add(std::uint64_t size, std::uint64_t first_size, double weight);
   };
 
-  /// Fills `hashes_` and `sizes_` with the batch's reads and writes.
+  /// Adds the batch's reads and writes to `hashes_` and `sizes_`.
   void take_requests(const RecordBatch& batch);
+  void sift_taken();
   void end_head();
   /// Nothing if sizes change or are missing.
   std::optional<Head> describe_head() const;
-  void sift(std::span<const std::uint64_t> hashes, std::span<const std::uint64_t> sizes);
-  template <bool SizesDiffer>
-  void sift_within_epoch(std::span<const std::uint64_t> hashes,
-                         std::span<const std::uint64_t> sizes);
-  void watch_sizes(std::span<const std::uint64_t> hashes, std::span<const std::uint64_t> sizes);
+  /// `hash_at(index)` gives the hash of each of `count` requests.
+  template <class HashAt>
+  void sift(HashAt hash_at, std::size_t count, std::span<const std::uint64_t> sizes);
+  template <bool SizesDiffer, class HashAt>
+  void sift_within_epoch(HashAt hash_at, std::size_t length, std::span<const std::uint64_t> sizes);
+  void watch_size(std::uint64_t hash, std::uint64_t size);
   void keep_chosen();
 
   ChooseRate choose_rate_;
