@@ -210,8 +210,17 @@ def measure_streamed_accuracy(bench: Bench) -> None:
             beyond += own
             medians = (f"{median(column):.2f}" for column in zip(*pairs, strict=True))
             inside = mean(each <= 0 for each in own)
-            table.append([name, ratio, *medians, f"{inside:.0%}", f"{max(0, *own):.2f}"])
-    header = ["trace", "of", "median deviation", "median error", "inside", "farthest outside"]
+            rate = runs[0].rows[-1]["sample_rate"]
+            table.append([name, ratio, rate, *medians, f"{inside:.0%}", f"{max(0, *own):.2f}"])
+    header = [
+        "trace",
+        "of",
+        "rate",
+        "median deviation",
+        "median error",
+        "inside",
+        "farthest outside",
+    ]
     bench.table("--sample 1% at eight seeds, in points", header, table)
     bench.figure("true values inside, %", 100 * mean(each <= 0 for each in beyond), at_least(93))
     bench.figure("farthest outside, in points", max(0, *beyond), at_most(1.5))
