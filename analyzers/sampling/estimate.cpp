@@ -9,11 +9,10 @@ namespace {
 using Reuses = Population::Reuses;
 using MissShares = std::array<Reuses, Population::strata>;
 
-constexpr double normal_95 = 1.96;
 /// Fewer sampled objects than this give no usable variance.
 constexpr std::size_t fewest_reliable_objects = 30;
-/// A small cache differs from a large one by chance, as the root of its objects. This factor on
-/// that term gives the intervals their coverage on generated workloads.
+/// A small cache differs from a large one by chance, with a variance of one over its
+/// objects. This factor on that term gives the intervals their coverage on generated workloads.
 constexpr double scaling_noise = 0.15;
 /// Whatever the policy, as `ScaledCache::bias`.
 constexpr double least_bias = 0.003;
@@ -30,6 +29,8 @@ struct Doubts {
   double variance = 0;
   /// A share of the requests.
   double coarseness = 0;
+  /// The share of reuses that a frozen cache would hit in a loop, if it can freeze.
+  double frozen_share = 0;
   /// By stratum, what drawing its objects adds to the variance for each of their `squared_bytes`.
   std::array<double, Population::strata> byte_variance{};
 };
@@ -42,11 +43,18 @@ struct Residuals {
   std::uint64_t certain_objects = 0;
 };
 
+/// Most objects are requested once, and add nothing to any sum.
+bool is_idle(const Miniature& miniature, std::span<const std::uint32_t> object_hits,
+             std::size_t object) {
+  return miniature.reuses()[object] == 0 && object_hits[object] == 0;
+}
+
 /// The share of reuses that missed. A stratum without a sample takes that of the one below.
 MissShares miss_shares(const Miniature& miniature, std::span<const std::uint32_t> object_hits) {
   MissShares reused{};
   MissShares missed{};
   for (std::size_t object = 0; object < object_hits.size(); ++object) {
+    if (is_idle(miniature, object_hits, object)) continue;
     const Selection::Kept& kept = miniature.selection().kept[object];
     const auto add = [&](Reuses& sum, double requests) {
       sum.count += kept.weight * requests;
@@ -109,8 +117,10 @@ struct Misses {
     const double unseen = reuses / static_cast<double>(std::max<std::size_t>(reused_objects, 1));
     const double in_doubt =
         std::max(hits() * (reuses - hits()), least_share_in_doubt * reuses * reuses);
-    const double spread =
-        normal_95 * std::sqrt(variance + doubts.variance * in_doubt + unseen * unseen);
+    double spread = normal_95 * std::sqrt(variance + doubts.variance * in_doubt + unseen * unseen);
+    // In a loop nearly all miss unless the cache freezes, and a sample may lack what freezes it.
+    if (hits() < least_share_in_doubt * reuses)
+      spread = std::max(spread, doubts.frozen_share * reuses);
     return std::min(widest, spread / static_cast<double>(requested) + doubts.coarseness);
   }
 };
@@ -153,6 +163,7 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   std::vector<Residuals> tenants(by_tenant ? population.tenants().size() : 0);
   double previous = 0;
   for (std::size_t object = 0; object < object_hits.size(); ++object) {
+    if (previous == 0 && tenants.empty() && is_idle(miniature, object_hits, object)) continue;
     const Selection::Kept& kept = selection.kept[object];
     const auto reuses = static_cast<double>(miniature.reuses()[object]);
     const double misses = reuses - object_hits[object];
@@ -181,6 +192,10 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   Doubts doubts = {
       .variance = scaling_noise * scaling_noise / entries + bias * bias,
       .coarseness = misses_per_doubtful_hit * cache.doubtful_hits / selection.rate / requests,
+      .frozen_share = cache.can_freeze
+                          ? static_cast<double>(cache.entries) /
+                                static_cast<double>(population.workload().objects.count())
+                          : 0,
       .byte_variance = byte_variances(miniature, object_hits, shares)};
   std::vector<Outcome> outcomes = {outcome_of(population.whole(), shares, whole, doubts)};
   if (tenants.size() > 1) {
@@ -193,6 +208,18 @@ std::vector<Outcome> estimate_outcomes(const Miniature& miniature,
   }
   for (Outcome& outcome : outcomes) outcome.sample_rate = selection.rate;
   return outcomes;
+}
+
+void widen_tenant_errors(const Outcome& whole, std::span<Outcome> tenants) {
+  constexpr double most_concentration = 10;
+  for (Outcome& row : tenants) {
+    if (row.is_unreliable || row.error == 0) continue;
+    const double factor =
+        std::min(most_concentration, static_cast<double>(whole.counts.requests) /
+                                         static_cast<double>(row.counts.requests));
+    row.error = std::min(1.0, std::max(row.error, factor * whole.error));
+    row.byte_error = std::min(1.0, std::max(row.byte_error, factor * whole.byte_error));
+  }
 }
 
 }  // namespace cachescope

@@ -2,189 +2,21 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
-#include "analyzers/sampling/estimate.hpp"
 #include "analyzers/servers/server_runs.hpp"
-#include "analyzers/sweep/probes.hpp"
+#include "analyzers/sweep/batch.hpp"
+#include "analyzers/sweep/full_runs.hpp"
 #include "support/error.hpp"
-#include "support/random.hpp"
 #include "support/text.hpp"
 
 namespace cachescope {
 namespace {
 
-using Indices = std::vector<std::size_t>;
-
 /// `--sample auto` gives no figure with a larger error.
 constexpr double widest_automatic_error = 0.015;
 /// In a grid, the worst probe widens the errors of all, and a closer look costs the most.
-constexpr double widest_error_in_grid = 0.03;
+constexpr double widest_error_in_grid = 0.04;
 constexpr std::size_t fewest_in_grid = 5;
-
-/// What one miniature serves: a rate and, in bytes, one size.
-using MiniatureKey = std::pair<double, std::optional<std::uint64_t>>;
-
-/// Candidates by the way they are evaluated.
-struct Plan {
-  std::map<const Configuration*, Indices> solved;
-  Indices unsampled;
-  std::map<MiniatureKey, Indices> sampled;
-};
-
-bool hangs_on_rare_objects(const Candidate& candidate) {
-  const auto& hangs = candidate.configuration->policy().hangs_on_rare_objects;
-  return hangs && hangs(*candidate.configuration);
-}
-
-/// The candidates of a size get the same rate where they can, so that they are compared on the same
-/// sample.
-Plan make_plan(const Subject& whole, std::span<const Candidate> candidates,
-               const EvaluationOptions& options) {
-  std::map<CacheSize, double> smallest_parts;
-  for (const Candidate& candidate : candidates) {
-    double& smallest =
-        smallest_parts.try_emplace(candidate.size, options.smallest_part).first->second;
-    smallest = std::min(smallest, smallest_part(*candidate.configuration));
-  }
-  Plan plan;
-  for (std::size_t index = 0; index < candidates.size(); ++index) {
-    const auto& [configuration, size] = candidates[index];
-    const PolicyInfo& policy = configuration->policy();
-    double rate = options.sampling.rate_for(whole.scale, size, smallest_parts[size]);
-    if (options.least_rate)
-      rate = options.sampling.raised(rate, options.least_rate(candidates[index]));
-    if (!policy.simulate || (policy.solve && rate == 1 && options.interval == 0)) {
-      plan.solved[configuration].push_back(index);
-    } else if (rate == 1 || !policy.can_be_sampled || hangs_on_rare_objects(candidates[index])) {
-      plan.unsampled.push_back(index);
-    } else {
-      const auto bytes = size.unit == Unit::bytes ? std::optional(size.amount) : std::nullopt;
-      plan.sampled[{rate, bytes}].push_back(index);
-    }
-  }
-  return plan;
-}
-
-/// Fills in the evaluations of one call.
-class Batch {
- public:
-  Batch(const Subject& whole, std::span<const Candidate> candidates,
-        const EvaluationOptions& options, const Execution& execution)
-      : whole_(whole),
-        candidates_(candidates),
-        options_(options),
-        execution_(execution),
-        results_(candidates.size()) {}
-
-  void solve(const Configuration& configuration, const Indices& indices) {
-    std::multimap<CacheSize, std::size_t> index_of;
-    std::vector<CacheSize> sizes;
-    for (const std::size_t index : indices) {
-      if (!index_of.contains(candidates_[index].size)) sizes.push_back(candidates_[index].size);
-      index_of.emplace(candidates_[index].size, index);
-    }
-    for (const Outcome& outcome : configuration.policy().solve(
-             whole_.workload, configuration, sizes, options_.by_tenant, execution_)) {
-      for (auto [entry, end] = index_of.equal_range(outcome.size); entry != end; ++entry) {
-        record(entry->second, outcome);
-      }
-    }
-  }
-
-  void run_unsampled(const Indices& indices) {
-    run(whole_, indices, {.by_tenant = options_.by_tenant, .interval = options_.interval},
-        [&](std::size_t index, Tallies& tallies) {
-          record(index, {.counts = tallies.total});
-          for (TenantId tenant = 0; tenant < tallies.tenants.size(); ++tenant) {
-            record(index, {.tenant = tenant, .counts = tallies.tenants[tenant]});
-          }
-        });
-  }
-
-  void run_sampled(const Miniature& miniature, const Indices& indices) {
-    const Subject sample(miniature.workload(), whole_.scale, miniature.selection().rate,
-                         miniature.true_size());
-    const Breakdown breakdown = {.by_object = true, .interval = scaled_interval(sample)};
-    run(sample, indices, breakdown, [&](std::size_t index, Tallies& tallies) {
-      const auto& [configuration, size] = candidates_[index];
-      const ScaledCache cache = {whole_.scale.entries(size), configuration->policy().scaling_bias,
-                                 tallies.doubtful_hits};
-      for (Outcome& outcome :
-           estimate_outcomes(miniature, tallies.object_hits, cache, options_.by_tenant)) {
-        record(index, std::move(outcome));
-      }
-    });
-  }
-
-  void widen_errors(const Miniature& miniature, const Probes& probes) {
-    const std::vector<Candidate> shifted = probes.candidates(miniature, whole_.scale);
-    Indices all(shifted.size());
-    std::iota(all.begin(), all.end(), 0);
-    Batch batch(whole_, shifted, options_, execution_);
-    batch.run_sampled(miniature, all);
-    probes.widen(batch.take_results(), results_);
-  }
-
-  /// A policy that weighs objects against each other can give one tenant's loop all or nothing, so
-  /// all that is uncertain in the whole may lie with one tenant. LRU does not, and the ways of
-  /// sharing have errors of their own.
-  void widen_tenants(const Indices& indices) {
-    constexpr double most_concentration = 10;
-    for (const std::size_t index : indices) {
-      const PolicyInfo& policy = candidates_[index].configuration->policy();
-      if (policy.solve || policy.needs_tenants) continue;
-      const Outcome& whole = results_[index].whole;
-      for (Outcome& row : results_[index].tenants) {
-        if (row.is_unreliable || row.error == 0) continue;
-        const double factor =
-            std::min(most_concentration, static_cast<double>(whole.counts.requests) /
-                                             static_cast<double>(row.counts.requests));
-        row.error = std::min(1.0, std::max(row.error, factor * whole.error));
-        row.byte_error = std::min(1.0, std::max(row.byte_error, factor * whole.byte_error));
-      }
-    }
-  }
-
-  std::vector<Evaluation> take_results() { return std::move(results_); }
-
- private:
-  /// Rounded up, so that a sample never has more intervals than the workload.
-  Position scaled_interval(const Subject& sample) const {
-    const Uint128 scaled = Uint128{options_.interval} * sample.workload.accesses();
-    const Position whole = whole_.workload.accesses();
-    return static_cast<Position>((scaled + whole - 1) / whole);
-  }
-
-  void run(const Subject& subject, const Indices& indices, Breakdown breakdown,
-           const std::function<void(std::size_t, Tallies&)>& read) {
-    std::vector<Candidate> chosen;
-    chosen.reserve(indices.size());
-    for (const std::size_t index : indices) chosen.push_back(candidates_[index]);
-    simulate(subject, chosen, breakdown, execution_, [&](std::size_t place, Simulated simulated) {
-      read(indices[place], simulated.tallies);
-      results_[indices[place]].intervals = std::move(simulated.tallies.intervals);
-      results_[indices[place]].details = std::move(simulated.details);
-      results_[indices[place]].seconds = simulated.seconds;
-    });
-  }
-
-  void record(std::size_t index, Outcome outcome) {
-    outcome.policy = candidates_[index].configuration->name();
-    outcome.size = candidates_[index].size;
-    if (outcome.tenant == all_tenants) {
-      results_[index].whole = std::move(outcome);
-    } else {
-      results_[index].tenants.push_back(std::move(outcome));
-    }
-  }
-
-  const Subject& whole_;
-  std::span<const Candidate> candidates_;
-  const EvaluationOptions& options_;
-  const Execution& execution_;
-  std::vector<Evaluation> results_;
-};
 
 /// Has those candidates that `is_first` evaluated one way and the rest another, and keeps their
 /// order.
@@ -193,16 +25,19 @@ std::vector<Evaluation> in_two_ways(std::span<const Candidate> candidates, IsFir
                                     First first, Second second) {
   std::vector<Candidate> firsts;
   std::vector<Candidate> seconds;
-  std::ranges::partition_copy(candidates, std::back_inserter(firsts), std::back_inserter(seconds),
-                              is_first);
+  std::vector<bool> was_first;
+  for (const Candidate& candidate : candidates) {
+    was_first.push_back(is_first(candidate));
+    (was_first.back() ? firsts : seconds).push_back(candidate);
+  }
   std::vector<Evaluation> of_firsts = first(firsts);
   std::vector<Evaluation> of_seconds = second(seconds);
   std::vector<Evaluation> results;
   results.reserve(candidates.size());
   auto next_first = of_firsts.begin();
   auto next_second = of_seconds.begin();
-  for (const Candidate& candidate : candidates)
-    results.push_back(std::move(is_first(candidate) ? *next_first++ : *next_second++));
+  for (const bool takes_first : was_first)
+    results.push_back(std::move(takes_first ? *next_first++ : *next_second++));
   return results;
 }
 
@@ -265,30 +100,39 @@ std::vector<Evaluation> Evaluator::run_without_changes(std::span<const Candidate
   return Evaluator(*unchanging_, execution_).run(candidates, options);
 }
 
+void Evaluator::expect(std::span<const Candidate> candidates) { full_runs().expect(candidates); }
+
+FullRuns& Evaluator::full_runs() {
+  if (!full_runs_) full_runs_ = std::make_shared<FullRuns>();
+  return *full_runs_;
+}
+
 std::vector<Evaluation> Evaluator::run(std::span<const Candidate> candidates,
                                        const EvaluationOptions& options) {
-  const Plan plan = make_plan(whole_, candidates, options);
-  Batch batch(whole_, candidates, options, execution_);
-  for (const auto& [configuration, indices] : plan.solved) batch.solve(*configuration, indices);
-  if (!plan.sampled.empty() && !population_) {
-    population_ = std::make_shared<const Population>(workload(), execution_);
-  }
+  if (options.by_tenant || options.interval > 0) return run_anew(candidates, options);
+  FullRuns& known = full_runs();
+  const auto recall = [&](std::span<const Candidate> old) {
+    std::vector<Evaluation> results;
+    for (const Candidate& candidate : old) results.push_back(known.recall(candidate));
+    return results;
+  };
+  const auto learn = [&](std::vector<Candidate> asked) {
+    const std::size_t count = asked.size();
+    if (options.sampling.is_off()) known.add_companions(asked);
+    std::vector<Evaluation> results = run_anew(asked, options);
+    known.remember(asked, results);
+    results.resize(count);
+    return results;
+  };
+  return in_two_ways(
+      candidates, [&](const Candidate& candidate) { return known.has(candidate); }, recall, learn);
+}
 
-  std::uint64_t steps = workload().accesses() * plan.unsampled.size();
-  for (const auto& [key, indices] : plan.sampled) {
-    steps += share_of(workload().accesses(), key.first) *
-             (indices.size() + Probes(candidates, indices).count());
-  }
+std::vector<Evaluation> Evaluator::run_anew(std::span<const Candidate> candidates,
+                                            const EvaluationOptions& options) {
+  if (candidates.empty()) return {};
   note_unsampled(candidates, options);
-  execution_.progress->begin(options.stage, steps);
-  batch.run_unsampled(plan.unsampled);
-  for (const auto& [key, indices] : plan.sampled) {
-    const Miniature miniature(*population_, key.first, key.second, execution_, options.filter);
-    batch.run_sampled(miniature, indices);
-    batch.widen_errors(miniature, Probes(candidates, indices));
-    batch.widen_tenants(indices);
-  }
-  std::vector<Evaluation> results = batch.take_results();
+  std::vector<Evaluation> results = run_batch(whole_, population_, candidates, options, execution_);
   if (options.sampling.is_automatic()) sharpen(candidates, options, results);
   return results;
 }
@@ -312,7 +156,7 @@ void Evaluator::sharpen(std::span<const Candidate> candidates, EvaluationOptions
   if (vague.empty()) return;
   options.least_rate = [&rates](const Candidate& candidate) { return rates.at(candidate.size); };
   options.stage = "Looking closer where the sample is vague";
-  for (auto place = places.begin(); Evaluation & closer : run(vague, options))
+  for (auto place = places.begin(); Evaluation & closer : run_anew(vague, options))
     **place++ = std::move(closer);
 }
 
