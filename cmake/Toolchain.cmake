@@ -39,6 +39,8 @@ if(CACHESCOPE_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes an included source for a header, where an unnamed namespace would be a mistake. Most
   # batches fit in 512 MiB without its collecting garbage.
   list(APPEND cachescope_flags -Wno-subobject-linkage --param=ggc-min-heapsize=524288)
+  # A batch would use up the usual allowance for inlining, and read text a quarter more slowly.
+  list(APPEND cachescope_flags --param=inline-unit-growth=200)
 endif()
 if(CACHESCOPE_SANITIZE)
   list(APPEND cachescope_flags -fsanitize=${CACHESCOPE_SANITIZE} -fno-sanitize-recover=all)

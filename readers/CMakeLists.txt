@@ -1,5 +1,4 @@
 cachescope_library(readers PUBLIC cachescope::analyzers PRIVATE PkgConfig::toml PkgConfig::pcre2)
-cachescope_optimize("${cachescope_moderately}" detail request_log sla_query_log)
 cachescope_batch(detail request_log sla_query_log)
 # These read settings, which are short.
 cachescope_optimize(-Og model_config nginx_conf sla_model)

@@ -9,7 +9,7 @@ namespace {
 
 /// Without the copies that a braced list makes.
 template <class... Values>
-std::vector<Cell> row_of(Values&&... values) {
+std::vector<Cell> moved_cells(Values&&... values) {
   std::vector<Cell> row;
   row.reserve(sizeof...(values) + 2);  // and `add_provenance`
   (row.emplace_back(std::forward<Values>(values)), ...);
@@ -18,10 +18,10 @@ std::vector<Cell> row_of(Values&&... values) {
 
 std::vector<Cell> cells_of(const Outcome& outcome, const Objects& objects) {
   const Counts& counts = outcome.counts;
-  std::vector<Cell> cells = row_of(tenant_label(objects, outcome.tenant), outcome.policy,
-                                   outcome.size.amount, std::string(name_of(outcome.size.unit)),
-                                   counts.requests, counts.hits, counts.miss_ratio(), counts.bytes,
-                                   counts.byte_hits, counts.byte_miss_ratio(), outcome.error);
+  std::vector<Cell> cells = moved_cells(
+      tenant_label(objects, outcome.tenant), outcome.policy, outcome.size.amount,
+      std::string(name_of(outcome.size.unit)), counts.requests, counts.hits, counts.miss_ratio(),
+      counts.bytes, counts.byte_hits, counts.byte_miss_ratio(), outcome.error);
   if (!objects.has_sizes()) std::fill_n(cells.end() - 4, 3, Cell{});  // the byte columns
   return cells;
 }
