@@ -29,7 +29,8 @@ set(cachescope_flags -ffp-contract=off)
 # Looking for warnings takes time, so only the build that heeds them does. Options structs are
 # filled by name, so fields left at their defaults are intended.
 if(CACHESCOPE_WERROR)
-  list(APPEND cachescope_flags -Wall -Wextra -Wshadow -Wno-missing-field-initializers -Werror)
+  list(PREPEND cachescope_flags -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+  list(APPEND cachescope_flags -Werror)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 warns falsely inside std::string's operator+ (GCC bug 105329).
