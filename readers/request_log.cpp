@@ -95,7 +95,11 @@ class Reader {
         later, [&](std::uint32_t index) { return all[index].arrival - start < warmup.duration; });
     log_.uncounted = early + std::max({warmup.requests, share_of(later.size(), warmup.share),
                                        static_cast<std::uint64_t>(timed - later.begin())});
-    if (log_.uncounted >= count_) throw Error("the warm-up leaves no request to count");
+    if (log_.uncounted >= count_) {
+      const Time span = later.empty() ? 0 : all[later.back()].arrival - start;
+      throw Error(fmt::format("the warm-up leaves no request to count; the log has {} in {} s",
+                              format_count(later.size()), span / one_second));
+    }
 
     if (!first_durations_.empty()) {
       const auto middle = first_durations_.begin() + std::ssize(first_durations_) / 2;

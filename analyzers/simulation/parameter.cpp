@@ -105,7 +105,7 @@ std::string describe_values(const Parameter& parameter) {
   const Kind kind = parameter.kind;
   std::string text;
   if (kind == Kind::size) {
-    text = "a size such as 100, 10MB or 5%";
+    text = "a size such as 100, 10MB, 10MiB or 5%";
   } else if (kind == Kind::bytes || kind == Kind::duration) {
     text = kind == Kind::bytes ? "bytes such as 20MB or 1GiB" : "a duration such as 150ms or 10m";
     if (parameter.lowest > 0) text += ", above 0";

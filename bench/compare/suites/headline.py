@@ -41,10 +41,10 @@ class Turn:
 
 
 def passes_of(rows: Sequence[dict[str, str]]) -> float:
-    """Passes over the whole trace: one for all sizes of LRU, and for a sample part of one."""
+    """Passes over the whole trace: one for all sizes of a curve, and for a sample part of one."""
     rates = [(row["policy"], float(row.get("sample_rate") or 1)) for row in rows]
-    curve = max((rate for policy, rate in rates if policy == "lru"), default=0)
-    return curve + sum(rate for policy, rate in rates if policy != "lru")
+    curves = {policy for policy, rate in rates if policy in ("lru", "opt") and rate == 1}
+    return len(curves) + sum(rate for policy, rate in rates if policy not in curves)
 
 
 def run_ours(bench: Bench, job: Job, trace: Path) -> tuple[Run, float]:

@@ -109,6 +109,8 @@ Finding proxy_finding(const ProxyResults& results, std::size_t index) {
     finding.detail = fmt::format("The log has {} hits, and the same status for {} of requests. ",
                                  format_percent(load.observed().share(Status::hit)),
                                  format_percent(load.agreement(), 2));
+    if (scenario.name.find(':') != std::string::npos)
+      finding.detail += "Expect agreement only if the options describe the logged server. ";
   }
   if (const auto* nginx = std::get_if<proxy::NginxModel>(&scenario.model)) {
     finding.detail +=

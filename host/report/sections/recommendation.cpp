@@ -190,6 +190,7 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
     }
   }
   if (nginx) {
+    if (!has_stale_accesses(workload)) verdict.headline += " That is if no response expires.";
     verdict.settings_label = "In nginx";
     verdict.settings = {nginx_directive(*nginx)};
     verdict.reasons.front().detail +=

@@ -128,7 +128,7 @@ Finding ttl_finding(const ServerAdvice& advice) {
                   format_duration(first.max_ttl),
                   format_bytes(advice.unlimited.size.amount - first.outcome.size.amount),
                   format_points(hit_ratio(advice.unlimited) - hit_ratio(first.outcome))),
-      fmt::format("A server that never evicts needs {} and hits {} with today's TTLs",
+      fmt::format("That is for a server that never evicts. It needs {} and hits {} as the keys are now",
                   describe(advice.unlimited.size), format_hits(advice.unlimited))};
   for (const TtlSaving& saving : advice.shorter_ttls) {
     finding.detail += fmt::format("; {} and {} with {}", describe(saving.outcome.size),
