@@ -65,6 +65,7 @@ Trace finish_trace(TraceBuilder& builder, TraceReader& reader, const std::string
   }
   if (options.order != RecordOrder::given && !reader.runs.empty())
     trace = put_in_time_order(std::move(trace), reader.runs, options, execution);
+  trace.is_web_log = reader.is_web_log;
   // oracle has a field for the time, whether or not the trace had times.
   const bool has_blank_times = trace.format == "oracle" &&
                                std::ranges::all_of(trace.time, [](Time time) { return time == 0; });

@@ -185,7 +185,8 @@ Trace merge(const std::vector<Trace>& parts, const Trace& joined, bool by_time,
           .marks = marks.finish(),
           .is_key_value = is_key_value(parts),
           .server = is_one_server ? parts[0].server : Server::none,
-          .shape = renumbering.apply(joined_shapes(parts))};
+          .shape = renumbering.apply(joined_shapes(parts)),
+          .is_web_log = std::ranges::all_of(parts, &Trace::is_web_log)};
 }
 
 /// Spreading needs every file's whole length, so those that were cut at the limit are read again.

@@ -142,7 +142,10 @@ void TraceReader::read_one(Input& input) {
   std::vector<std::string> notes;
   const Reading reading = choose(input, notes);
   format = format.empty() || format == reading.format->name ? reading.format->name : "mixed";
-  if (runs.empty() && reading.parser) key_doubts = reading.parser->key_doubts;
+  if (runs.empty() && reading.parser) {
+    key_doubts = reading.parser->key_doubts;
+    is_web_log = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
+  }
   const Position before = limiter_.records();
   read_records(input, reading);
   is_cut_short_ |= limiter_.is_full();

@@ -60,6 +60,7 @@ class TraceReader {
   std::vector<InputRun> runs;
   /// The first input's.
   KeyDoubts key_doubts;
+  bool is_web_log = false;
 
  private:
   void read_one(Input& input);

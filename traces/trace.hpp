@@ -89,6 +89,8 @@ struct Trace {
   Server server = Server::none;
   /// Per object, as last written. Empty where all are plain strings.
   Column<ValueShape> shape;
+  /// It was read from the log of a web server, a proxy or a CDN. No stored file keeps this.
+  bool is_web_log = false;
 
   Position records() const { return object.size(); }
   /// Whether the rules read its times: for expiry, or to tell which writes are fills.

@@ -8,13 +8,11 @@
 namespace cachescope {
 namespace {
 
-/// A smaller difference of hit ratios is no reason to pay for anything.
-constexpr double worthwhile_gain = 0.001;
 /// On a longer trace, one more unsampled run would be felt.
 constexpr Position longest_to_run_again = 5'000'000;
 
 bool gains(const Counts& to, const Counts& from) {
-  return from.miss_ratio() - to.miss_ratio() >= worthwhile_gain;
+  return from.miss_ratio() - to.miss_ratio() >= least_gain;
 }
 
 /// Of one outcome for each size, ascending: the first with enough hits, or else the first that no
@@ -107,7 +105,7 @@ std::optional<Recommendation> recommend(const ServerAdvice& advice) {
 
 const prefix::Result* step_up(const prefix::Advice& advice) {
   const prefix::Result& pick = advice.choices[advice.pick].vllm;
-  if (pick.served.ceiling() - pick.served.hit_ratio() < worthwhile_gain) return nullptr;
+  if (pick.served.ceiling() - pick.served.hit_ratio() < least_gain) return nullptr;
   if (advice.pick + 1 < advice.choices.size()) return &advice.choices[advice.pick + 1].vllm;
   const std::uint64_t blocks = pick.deployment.size.amount;
   const prefix::Result* found = nullptr;

@@ -9,6 +9,9 @@
 // Reads sizes off an LRU curve: outcomes in one unit, by ascending size, up to the footprint.
 namespace cachescope {
 
+/// A smaller difference of hit ratios is no reason to change anything.
+inline constexpr double least_gain = 0.001;
+
 /// The advice opens with the size at which LRU gets this share of the possible hits.
 inline constexpr double knee_share = 0.75;
 

@@ -86,7 +86,8 @@ struct PolicyInfo {
   /// Whether `analyze` and `sweep` run it when no policy is named.
   bool runs_by_default = true;
   /// Where set and true, a few rare objects can change all that this configuration does. A
-  /// miniature seldom holds one, so it is never sampled. Its other ones are probed on other samples.
+  /// miniature seldom holds one, so it is never sampled. Its other ones are probed on other
+  /// samples.
   std::function<bool(const Configuration&)> hangs_on_rare_objects;
   /// Its order, for admission, an exclusive level and tenants. Null for one that is not just that.
   std::unique_ptr<AnyOrder> (*order)(const CacheSetup&, const Configuration&) = nullptr;

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 #include "analyzers/advice/nginx_zone.hpp"
 #include "analyzers/advice/sizing.hpp"
@@ -22,8 +21,6 @@
 #include "host/tables/outcome_table.hpp"
 #include "host/tables/sharing_tables.hpp"
 #include "host/tables/tune_tables.hpp"
-#include "traces/preview.hpp"
-#include "traces/web/web_parser.hpp"
 
 namespace cachescope {
 namespace {
@@ -49,21 +46,6 @@ Table server_table(const ServerAdvice& server, const Objects& objects) {
   append_rows(table, report::settings_table(server, objects));
   mark_recommendation(table, row_of(recommend(server)));
   return table;
-}
-
-/// JSON Lines may be anything, so its start is looked at.
-bool is_web_log(const TraceInput& input, std::string_view format) {
-  constexpr std::array web_formats = {"nginx",  "apache", "squid",     "w3c",   "s3",
-                                      "alb",    "elb",    "haproxy",   "caddy", "traefik",
-                                      "fastly", "gcloud", "cloudflare"};
-  bool is_web = std::ranges::count(web_formats, format) > 0;
-  if (format == "jsonl" && !input.is_loaded()) {
-    preview_file(input.paths()[0], input.load_options().format,
-                 [&](Input& /*input*/, const Reading& reading) {
-                   is_web = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
-                 });
-  }
-  return is_web;
 }
 
 report::Section with_first(report::Block block, report::Section section) {
@@ -198,7 +180,7 @@ class Analyze final : public Command {
  private:
   Workload load(const Execution& execution) {
     const Trace trace = input_.load_trace(execution, TraceInput::Times::keep);
-    is_web_log_ = is_web_log(input_, trace.format);
+    is_web_log_ = trace.is_web_log;
     const WriteRule rule = input_.rules().writes;
     counts_writes_ =
         (rule == WriteRule::count || (rule == WriteRule::automatic && !trace.is_key_value)) &&
@@ -210,7 +192,9 @@ class Analyze final : public Command {
   CommandResult present(report::Page& page, Table advice, const Analysis& analysis,
                         const Workload& workload, const Execution& execution) const {
     const bool has_only_lru = is_web_log_ && analysis.unit == Unit::bytes &&
-                              std::ranges::all_of(options_.policies, is_way_of_sharing);
+                              std::ranges::all_of(options_.policies, [](const std::string& spec) {
+                                return spec == "lru" || is_way_of_sharing(spec);
+                              });
     const auto recommendation = recommend(
         workload, analysis, has_only_lru ? PolicyChoice::only_lru : PolicyChoice::any, execution);
     mark_recommendation(advice, row_of(recommendation));

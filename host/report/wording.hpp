@@ -3,13 +3,13 @@
 #include <string>
 #include <string_view>
 
+#include "analyzers/advice/sizing.hpp"
 #include "analyzers/outcome.hpp"
 #include "host/report/page.hpp"
 
 namespace cachescope::report {
 
-/// A smaller difference of miss ratios is no reason to change anything.
-inline constexpr double least_gain = 0.001;
+using cachescope::least_gain;
 
 /// A percentage, with more decimals where it would read as none or all and is not.
 std::string format_share(double share, int decimals = 1);

@@ -103,6 +103,11 @@ TEST_F(Recommended, AnAccessLogGetsLruAndADirectiveThatReachesItsHitRatio) {
               1 - std::stod(lru.at("miss_ratio")), 0.02);
   EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "gdsf"}),
               AllOf(HasSubstr("Use 400 KiB with gdsf"), Not(HasSubstr("nginx"))));
+  EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "lru"}), HasSubstr("max_size="));
+  EXPECT_THAT(analyze({trace, trace, "--tenant-per-file", "--size", "400KiB", "--policy", "lru"}),
+              HasSubstr("max_size="));
+  EXPECT_THAT(analyze({trace, "--size", "10B", "--policy", "lru"}),
+              AllOf(HasSubstr("No size considered is of use"), Not(HasSubstr("max_size="))));
 }
 
 TEST_F(Recommended, AnAccessLogInJsonIsOneToo) {
@@ -139,6 +144,8 @@ TEST_F(Recommended, ARedisLogGetsTheServersOwnSettings) {
     return lines +
            fmt::format("{}.001 [0 lua] \"set\" \"k:{}\" \"{}\"\n", at, key, std::string(7000, 'x'));
   });
+  EXPECT_THAT(analyze({trace, "--size", "500KiB"}),
+              AllOf(HasSubstr("No size considered is of use"), Not(HasSubstr("In Redis"))));
   const std::string text = analyze({trace});
   const std::string size = between(text, "maxmemory ", "mb");
   const std::string policy = between(text, "maxmemory-policy ", " ");

@@ -28,7 +28,7 @@ double amount_of(std::uint64_t blocks, const BlockScale& scale) {
 
 std::string short_size(std::uint64_t blocks, const BlockScale& scale) {
   const auto bytes = scale.bytes_of(blocks);
-  return bytes ? format_bytes(*bytes) : format_count(blocks) + " blocks";
+  return bytes ? format_bytes(*bytes) : format_count(blocks) + (blocks == 1 ? " block" : " blocks");
 }
 
 /// As the recommendation and the chart's axis have it.
@@ -279,7 +279,7 @@ Verdict prefix_verdict(const prefix::Advice& advice, const BlockScale& scale) {
   if (scale.bytes == 0)
     assumed +=
         " Llama 3.1 8B takes 128 KiB a token; --model config.json gives the bytes for yours.";
-  return {
+  Verdict verdict = {
       .headline = fmt::format(
           "Use {} with vLLM's policy, for a hit ratio of {}: the prefill of {} tokens is saved.",
           memory_text(gpu_blocks(choice.vllm), scale), format_share(served.hit_ratio()),
@@ -290,6 +290,9 @@ Verdict prefix_verdict(const prefix::Advice& advice, const BlockScale& scale) {
                   {"Policy", engine_reason(choice)},
                   {"Step up", step_text(advice, scale)},
                   {"Assumed", assumed}}};
+  withdraw_if_useless(verdict, memory_text(gpu_blocks(choice.vllm), scale), served.hit_ratio(),
+                      served.ceiling(), "without --size");
+  return verdict;
 }
 
 Findings prefix_findings(const prefix::Advice& advice, const BlockScale& scale) {

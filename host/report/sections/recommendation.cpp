@@ -134,6 +134,14 @@ std::string reason_for_size(bool is_enough, double advised, double unlimited) {
                      format_share(unlimited), format_share(advised / unlimited, 0));
 }
 
+void withdraw_if_useless(Verdict& verdict, std::string_view cache, double advised, double unlimited,
+                         std::string_view remedy) {
+  if (advised >= next_to_no_hits * unlimited) return;
+  verdict.headline = fmt::format("No size considered is of use: {} has a hit ratio of {}. Try {}.",
+                                 cache, format_share(advised), remedy);
+  verdict.settings.clear();
+}
+
 std::string step_sentence(std::string_view cache, std::string_view measure, double from,
                           double to) {
   if (to - from < least_gain)
@@ -178,17 +186,6 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
            nginx ? web_policy(choice, minimize) : chosen_policy(advised, choice, minimize)},
           {"Step up", step_text(recommendation, minimize, workload.objects)},
           {"Assumed", assumptions(workload, advised, facts)}}};
-  if (!recommendation.is_enough) {
-    const std::vector<Outcome> curve = judged_by(minimize, analysis.lru);
-    const std::string needed =
-        size_text(size_for_share(curve, enough_of_possible_hits), workload.objects);
-    verdict.reasons.front().detail += fmt::format(" For nine tenths, LRU needs {}.", needed);
-    if (share_of_possible_hits(judged_by(minimize, advised).counts, curve) < next_to_no_hits) {
-      verdict.headline = fmt::format("No size considered is of use: {} with {} has {}. Try {}.",
-                                     size_text(advised.size, workload.objects),
-                                     policy_name(advised), hit_ratios(advised), needed);
-    }
-  }
   if (nginx) {
     if (!has_stale_accesses(workload)) verdict.headline += " That is if no response expires.";
     verdict.settings_label = "In nginx";
@@ -200,6 +197,15 @@ Verdict plain_verdict(const Recommendation& recommendation, const Analysis& anal
          "`cachescope proxy LOG --conf nginx.conf` predicts nginx's hits under your own rules for "
          "what is cached and for how long. On a CDN, where you set lifetimes and not the size, "
          "`cachescope mrc LOG --ttl 10m,1h,1d` shows what each would give."});
+  }
+  if (!recommendation.is_enough) {
+    const std::vector<Outcome> curve = judged_by(minimize, analysis.lru);
+    const std::string needed =
+        size_text(size_for_share(curve, enough_of_possible_hits), workload.objects);
+    verdict.reasons.front().detail += fmt::format(" For nine tenths, LRU needs {}.", needed);
+    withdraw_if_useless(verdict,
+                        size_text(advised.size, workload.objects) + " with " + policy_name(advised),
+                        hit_ratio(judged_by(minimize, advised)), hit_ratio(curve.back()), needed);
   }
   return verdict;
 }

@@ -26,6 +26,11 @@ inline Marker recommended_marker(CacheSize size) {
 /// Why this size, and what no size can pass. The ratios are of hits.
 std::string reason_for_size(bool is_enough, double advised, double unlimited);
 
+/// Where the size gets next to none of the possible hits, replaces the headline and drops the
+/// settings. `cache` names the size and policy, and `remedy` is a size that would do.
+void withdraw_if_useless(Verdict& verdict, std::string_view cache, double advised, double unlimited,
+                         std::string_view remedy);
+
 /// What a larger cache would buy. `measure` names the two ratios, which are of hits.
 std::string step_sentence(std::string_view cache, std::string_view measure, double from, double to);
 inline constexpr std::string_view no_step = "A larger cache would gain less than 0.1 points.";

@@ -128,8 +128,9 @@ Finding ttl_finding(const ServerAdvice& advice) {
                   format_duration(first.max_ttl),
                   format_bytes(advice.unlimited.size.amount - first.outcome.size.amount),
                   format_points(hit_ratio(advice.unlimited) - hit_ratio(first.outcome))),
-      fmt::format("That is for a server that never evicts. It needs {} and hits {} as the keys are now",
-                  describe(advice.unlimited.size), format_hits(advice.unlimited))};
+      fmt::format(
+          "That is for a server that never evicts. It needs {} and hits {} as the keys are now",
+          describe(advice.unlimited.size), format_hits(advice.unlimited))};
   for (const TtlSaving& saving : advice.shorter_ttls) {
     finding.detail += fmt::format("; {} and {} with {}", describe(saving.outcome.size),
                                   format_hits(saving.outcome), format_duration(saving.max_ttl));
@@ -191,6 +192,13 @@ Verdict server_verdict(const ServerAdvice& advice, const Workload& workload) {
   for (const std::string_view line : split(words, ',')) verdict.settings.emplace_back(trim(line));
   if (is_redis(choice.setting) && choice.setting.text("evict").starts_with("allkeys"))
     verdict.reasons[1].detail += " An allkeys policy may evict any key, with a TTL or without.";
+  const std::uint64_t peak = choice.ranking.front().run.counts.peak_bytes;
+  if (advice.server == Server::memcached && peak > share_of(advised.size.amount, 1.05)) {
+    verdict.headline += fmt::format(" It then takes {}, as each slab class gets a page regardless.",
+                                    format_bytes(peak));
+  }
+  withdraw_if_useless(verdict, describe(advised.size), hit_ratio(advised),
+                      hit_ratio(advice.unlimited), "up to " + describe(advice.unlimited.size));
   compare_with_today(workload.store, advice.unlimited, verdict);
   verdict.reasons.push_back({"Assumed", assumptions(advice, choice.setting, workload)});
   return verdict;

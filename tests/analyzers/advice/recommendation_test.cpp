@@ -65,12 +65,17 @@ TEST(Recommendation, StepsUpToAnUnsampledRowOfALongTrace) {
   EXPECT_EQ(advice_for(analysis_of({5000, 6000, 7400})).step_up, row("lru", 70, 7900));
 }
 
-TEST(NginxZone, CountsWholeBlocksOfWhatTheCacheHoldsAtTheEnd) {
+TEST(NginxZone, HasRoomForTheMostBlocksThatTheCacheEverHolds) {
   // With their headers, C takes two blocks and B one. A is evicted, and D never fits.
   const proxy::Zone zone =
       nginx_zone_for(testing::workload_of("A:3000 B:100 D:9000 C:4000 B:100"), 5000);
   EXPECT_EQ(zone.max_size, (CacheSize{Unit::bytes, 3 * 4096 + 900}));
   EXPECT_GE(zone.most_keys, 2);
+  // One large response at the end does not hide the small ones before it.
+  const proxy::Zone small_first =
+      nginx_zone_for(testing::workload_of("A:10 B:10 C:10 D:10 A:10 E:5000"), 5000);
+  EXPECT_EQ(small_first.max_size, (CacheSize{Unit::bytes, 4 * 4096}));
+  EXPECT_GE(small_first.most_keys, 4);
 }
 
 }  // namespace
