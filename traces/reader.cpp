@@ -153,8 +153,8 @@ void TraceReader::read_one(Input& input) {
     runs.push_back({input.name(), given_place_, before, records, limiter_.pace()});
   } else if (!mapped && !limiter_.is_full()) {
     // A quiet day's web log may hold nothing but POSTs.
-    const bool is_web_log = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
-    if (is_web_log) throw IdleInput();
+    const bool is_web = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
+    if (is_web) throw IdleInput();
     throw Error("it has no requests");
   }
   // Only now, so that a file that fails gets one line.
