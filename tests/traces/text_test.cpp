@@ -351,7 +351,9 @@ TEST(Gzip, AMemberMayLieAnywhereAcrossTheReadsOfAFile) {
   const std::string expected = outcome_of("1\n2\n1\n2\n1\n2\n");
   for (std::size_t part = 0; part <= named.size(); ++part) {
     const std::string padding((1 << 16) - plain.size() - part, '\0');
-    EXPECT_EQ(outcome_of(plain + padding + named + plain), expected) << part;
+    std::string file = plain;
+    file.append(padding).append(named).append(plain);
+    EXPECT_EQ(outcome_of(file), expected) << part;
   }
 }
 
