@@ -8,5 +8,6 @@ cachescope_batch(simulation levels)
 set(rarer_policies cacheus car clock2qplus clockpro frd gdsf hyperbolic lecar lfu lfuda lirs lruk mq
     qdlp random slru two_queue)
 list(TRANSFORM rarer_policies PREPEND policies/)
-cachescope_optimize("${cachescope_moderately}" ${rarer_policies} advice contests prefix proxy
-                    servers sla tenants tier)
+cachescope_optimize("${cachescope_moderately}" ${rarer_policies} prefix proxy servers sla sweep
+                    tenants tier)
+cachescope_optimize(-O1 advice contests)

@@ -104,7 +104,8 @@ TEST_F(Recommended, AnAccessLogGetsLruAndADirectiveThatReachesItsHitRatio) {
   EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "gdsf"}),
               AllOf(HasSubstr("Use 400 KiB with gdsf"), Not(HasSubstr("nginx"))));
   EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "lru"}), HasSubstr("max_size="));
-  EXPECT_THAT(analyze({trace, trace, "--tenant-per-file", "--size", "400KiB", "--policy", "lru"}),
+  const std::string copy = scratch_.write("copy.log", read_file(trace));
+  EXPECT_THAT(analyze({trace, copy, "--tenant-per-file", "--size", "400KiB", "--policy", "lru"}),
               HasSubstr("max_size="));
   EXPECT_THAT(analyze({trace, "--size", "10B", "--policy", "lru"}),
               AllOf(HasSubstr("No size considered is of use"), Not(HasSubstr("max_size="))));

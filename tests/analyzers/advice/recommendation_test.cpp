@@ -74,7 +74,7 @@ TEST(NginxZone, HasRoomForTheMostBlocksThatTheCacheEverHolds) {
   // One large response at the end does not hide the small ones before it.
   const proxy::Zone small_first =
       nginx_zone_for(testing::workload_of("A:10 B:10 C:10 D:10 A:10 E:5000"), 5000);
-  EXPECT_EQ(small_first.max_size, (CacheSize{Unit::bytes, 4 * 4096}));
+  EXPECT_EQ(small_first.max_size, (CacheSize{Unit::bytes, std::uint64_t{4} * 4096}));
   EXPECT_GE(small_first.most_keys, 4);
 }
 

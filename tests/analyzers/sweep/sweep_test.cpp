@@ -79,8 +79,8 @@ TEST(Sweep, SixteenInAGroupEachHaveTheirOwnDuelsAndLuck) {
 
 TEST(Evaluator, RunsAWindowSettingInFullOnceHoweverItIsSpelledAndWhenItIsExpected) {
   const Workload workload = random_workload({});
-  const auto settings = policies().expand(Words{"wtinylfu:window=30%", "wtinylfu",
-                                                "wtinylfu:increment=1:window=30%", "wtinylfu:window=2%"});
+  const auto settings = policies().expand(Words{
+      "wtinylfu:window=30%", "wtinylfu", "wtinylfu:increment=1:window=30%", "wtinylfu:window=2%"});
   const std::vector<CacheSize> sizes = {{Unit::objects, 50}};
   const std::vector<Candidate> all = all_candidates(settings, sizes);
   struct Steps : Progress {
@@ -105,7 +105,8 @@ TEST(Tally, CountsAnObjectsHitsForEachMemberFarBeyondAByte) {
   tally.add({.object = workload.object.span()}, hits);
   for (std::size_t member = 0; member < members; ++member) {
     std::vector<std::uint32_t> expected(workload.objects.count());
-    for (std::size_t at = 0; at < hits.size(); ++at) expected[workload.object[at]] += hits[at] >> member & 1;
+    for (std::size_t at = 0; at < hits.size(); ++at)
+      expected[workload.object[at]] += hits[at] >> member & 1;
     EXPECT_EQ(tally.of(member).object_hits, expected);
   }
 }
