@@ -99,8 +99,12 @@ TEST_F(Recommended, AnAccessLogGetsLruAndADirectiveThatReachesItsHitRatio) {
       "nginx.conf", path +
                         "; server { location / { proxy_pass http://origin; proxy_cache NAME; "
                         "proxy_cache_valid 1d; } }");
-  EXPECT_NEAR(std::stod(run_csv({"proxy", trace, "--conf", conf}).at(0).at("hit_ratio")),
-              1 - std::stod(lru.at("miss_ratio")), 0.02);
+  // The zone is sized for the fullest moment, so nginx holds a little more at other times.
+  const double stated = 1 - std::stod(lru.at("miss_ratio"));
+  const double in_nginx =
+      std::stod(run_csv({"proxy", trace, "--conf", conf}).at(0).at("hit_ratio"));
+  EXPECT_GE(in_nginx, stated);
+  EXPECT_LE(in_nginx, stated + 0.05);
   EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "gdsf"}),
               AllOf(HasSubstr("Use 400 KiB with gdsf"), Not(HasSubstr("nginx"))));
   EXPECT_THAT(analyze({trace, "--size", "400KiB", "--policy", "lru"}), HasSubstr("max_size="));
