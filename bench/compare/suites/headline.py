@@ -135,7 +135,8 @@ def measure_bytes(bench: Bench) -> None:
     """The standard workload with log-normal sizes."""
     recipe = f"{STANDARD_WORKLOAD} --mean-size 4KiB --size-spread 1.5 --to oracle"
     trace = bench.workload("log-normal.oracleGeneral", recipe)
-    jobs = common_jobs("1GiB", "1MiB..16GiB/1000", None)
+    # The peer's W-TinyLFU takes minutes and gigabytes in bytes, which would flatter us.
+    jobs = [replace(job, peer="lru") for job in common_jobs("1GiB", "1MiB..16GiB/1000", None)]
     compare(bench, jobs, trace, 2**30, in_bytes=True)
 
 
