@@ -367,6 +367,12 @@ TEST_F(PrefixCommand, AnalyzeAdvisesInTokensAndBytes) {
   EXPECT_THAT((std::array{row.at("size"), row.at("hits"), row.at("cache_tokens")}),
               ElementsAre("16", "1024", "8192"));
 
+  const std::string evicted = file(R"({"input_length": 600, "hash_ids": [1, 2]}
+{"input_length": 600, "hash_ids": [3, 4]}
+{"input_length": 600, "hash_ids": [1, 2]})");
+  EXPECT_THAT(run({"analyze", evicted, "-o", folder, "--size", "1"}).out,
+              HasSubstr("No size considered is of use"));
+
   const Transcript without_lengths =
       run({"analyze", file(R"({"hash_ids": [1, 1]})"), "-o", folder});
   EXPECT_EQ(without_lengths.status, 0);

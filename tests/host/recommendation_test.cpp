@@ -160,6 +160,20 @@ TEST_F(Recommended, ARedisLogGetsTheServersOwnSettings) {
                                           size, policy, hits_of(row))));
 }
 
+TEST_F(Recommended, ItSaysWhenMemcachedTakesMoreThanItIsGiven) {
+  // Values of many sizes, so that more slab classes need a page than -m has.
+  const std::string trace = log("watch.log", 3000, [](int at, std::uint64_t key) {
+    const std::string start =
+        fmt::format("ts={}.0 gid={} key=k{} cfd=9", 1'700'000'000 + at, at, key);
+    const std::string get = start + " type=item_get status=not_found size=0\n";
+    // The second get is the store's own look-up.
+    return fmt::format("{0}{0}{1} type=item_store status=stored cmd=set ttl=0 size={2}\n", get,
+                       start, 50 + 10 * key);
+  });
+  EXPECT_THAT(analyze({trace, "--size", "2MiB"}), HasSubstr("It then takes"));
+  EXPECT_THAT(analyze({trace, "--size", "64MiB"}), Not(HasSubstr("It then takes")));
+}
+
 TEST_F(Recommended, ALogThatIsTooShortIsNoReasonToShrinkAServer) {
   // The server has most keys already, and the log is over before any comes again.
   const std::string trace = log("monitor.log", 400, [&](int at, std::uint64_t /*key*/) {
