@@ -142,9 +142,10 @@ void TraceReader::read_one(Input& input) {
   std::vector<std::string> notes;
   const Reading reading = choose(input, notes);
   format = format.empty() || format == reading.format->name ? reading.format->name : "mixed";
+  const bool is_web = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
   if (runs.empty() && reading.parser) {
     key_doubts = reading.parser->key_doubts;
-    is_web_log = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
+    is_web_log = is_web;
   }
   const Position before = limiter_.records();
   read_records(input, reading);
@@ -153,7 +154,6 @@ void TraceReader::read_one(Input& input) {
     runs.push_back({input.name(), given_place_, before, records, limiter_.pace()});
   } else if (!mapped && !limiter_.is_full()) {
     // A quiet day's web log may hold nothing but POSTs.
-    const bool is_web = dynamic_cast<const WebParser*>(reading.parser.get()) != nullptr;
     if (is_web) throw IdleInput();
     throw Error("it has no requests");
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "analyzers/advice/detail/one_size.hpp"
 #include "analyzers/advice/policy_grid.hpp"
 #include "analyzers/advice/sizing_curve.hpp"
 #include "analyzers/aside.hpp"
@@ -28,10 +29,6 @@ double unsized_share(const Workload& workload) {
   const auto unsized =
       std::ranges::count_if(workload.object, [&](ObjectId object) { return sizes[object] == 0; });
   return static_cast<double>(unsized) / static_cast<double>(workload.accesses());
-}
-
-bool has_one_size(const Objects& objects) {
-  return std::ranges::adjacent_find(objects.size, std::not_equal_to<>{}) == objects.size.end();
 }
 
 /// Where all objects are of one size, bytes add nothing, and in objects the optimum is exact. Where

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "analyzers/advice/detail/one_size.hpp"
 #include "analyzers/advice/sizing.hpp"
 #include "analyzers/advice/sizing_curve.hpp"
 #include "host/report/wording.hpp"
@@ -22,11 +23,8 @@ std::string policy_name(const Outcome& outcome) {
 
 /// Where all objects are of one size, as a disk's pages are, people think in bytes.
 std::string size_text(CacheSize size, const Objects& objects) {
-  const bool has_one_size =
-      objects.has_sizes() &&
-      std::ranges::adjacent_find(objects.size, std::not_equal_to<>{}) == objects.size.end();
-  if (size.unit == Unit::bytes || !has_one_size || objects.size[0] <= 1 ||
-      size.amount > UINT64_MAX / objects.size[0])
+  if (size.unit == Unit::bytes || !objects.has_sizes() || !has_one_size(objects) ||
+      objects.size[0] <= 1 || size.amount > UINT64_MAX / objects.size[0])
     return describe(size);
   return fmt::format("{} ({})", format_bytes(size.amount * objects.size[0]), describe(size));
 }
